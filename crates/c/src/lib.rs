@@ -1,0 +1,1 @@
+//! Lowers C source to equiv's SSA form.

@@ -1,0 +1,1 @@
+//! Proves or refutes that two functions in equiv's SSA form agree.

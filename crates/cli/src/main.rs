@@ -1,0 +1,3 @@
+//! The `equiv` command.
+
+fn main() {}

@@ -1,0 +1,1 @@
+//! The typed SSA form that equiv compares, and its interpreter.

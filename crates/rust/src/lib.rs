@@ -1,0 +1,1 @@
+//! Lowers Rust source to equiv's SSA form, without rustc.

@@ -1,0 +1,1 @@
+//! An SMT solver that refines uninterpreted functions on demand.
