@@ -1,1 +1,19 @@
 //! An SMT solver that refines uninterpreted functions on demand.
+
+mod engine;
+mod eval;
+mod model;
+mod print;
+mod query;
+mod refine;
+mod rewrite;
+mod solver;
+mod term;
+mod value;
+
+pub use eval::Evaluator;
+pub use model::Model;
+pub use query::{Answer, Means, Options, Reason, Reduction, Refine, Stats, Step};
+pub use solver::Solver;
+pub use term::{Constructor, Function, Op, Sort, SortError, SortKind, Substitution, Term, Terms};
+pub use value::{ArrayValue, BitVec, Float, FloatFormat, Rational, RoundingMode, Value};
