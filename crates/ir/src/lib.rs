@@ -11,9 +11,13 @@ mod function;
 mod index;
 mod module;
 mod op;
+mod print;
 mod span;
 mod ssa;
+#[cfg(test)]
+mod tests;
 mod types;
+mod verify;
 
 pub use builder::{Builder, Variable};
 pub use cfg::{Cfg, Loop, LoopId, Step};
@@ -30,3 +34,4 @@ pub use types::{
     EnumType, Field, FloatType, IntKind, IntType, Pointee, SeqKind, SeqType, Shape, StructType, Type, TypeId, Types,
     Variant,
 };
+pub use verify::IllFormed;
