@@ -9,6 +9,7 @@ mod fault;
 mod format;
 mod function;
 mod index;
+pub mod interp;
 mod module;
 mod op;
 mod print;

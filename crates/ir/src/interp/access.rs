@@ -14,9 +14,8 @@ impl Machine<'_, '_> {
         let [at, other, _] = operation.args.map(|register| self.register(register).pointer());
         let size = second as u64;
         let result = self.type_of(inst.result);
-        let undefined = |machine: &Self, position| {
-            inst.args.get(position).map_or(0, |&defined| !machine.value(defined).bits())
-        };
+        let undefined =
+            |machine: &Self, position| inst.args.get(position).map_or(0, |&defined| !machine.value(defined).bits());
         Ok(match inst.op {
             Op::Alloc(storage) => Datum::Ptr(self.memory.allocate(first as u64, storage)?),
             Op::Free(storage) => self.memory.free(at, storage, self.environment).map(|()| Datum::tuple([]))?,
@@ -61,7 +60,8 @@ impl Machine<'_, '_> {
 
     fn in_bounds(&mut self, at: Pointer, distance: i128) -> bool {
         let Ok(moved) = u64::try_from(i128::from(at.offset).saturating_add(distance)) else { return false };
-        (at == Pointer::NULL && distance == 0) || self.memory.spans(at.object, moved.max(at.offset), false, self.environment)
+        (at == Pointer::NULL && distance == 0)
+            || self.memory.spans(at.object, moved.max(at.offset), false, self.environment)
     }
 
     /// Whether the run has written none of the bytes. They are then not asked for until their type is known.

@@ -14,7 +14,11 @@ impl Machine<'_, '_> {
     #[inline]
     pub(super) fn take(&mut self, operation: &Operation<'_>, position: usize) -> Datum {
         let register = self.value_mut(operation.inst.args[position]);
-        if operation.last_uses.unbounded_shr(position as u32) & 1 == 1 { std::mem::take(register) } else { register.clone() }
+        if operation.last_uses.unbounded_shr(position as u32) & 1 == 1 {
+            std::mem::take(register)
+        } else {
+            register.clone()
+        }
     }
 
     fn take_all(&mut self, operation: &Operation<'_>) -> impl Iterator<Item = Datum> {

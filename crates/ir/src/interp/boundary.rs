@@ -179,7 +179,8 @@ impl Machine<'_, '_> {
         }
         let before = self.read(place)?;
         let Some(after) = self.environment.lent(event, position, ty, &before) else { return Ok(()) };
-        let can_grow = matches!(&self.module.types[ty], Type::Seq(seq) if matches!(seq.kind, SeqKind::Vec | SeqKind::String));
+        let can_grow =
+            matches!(&self.module.types[ty], Type::Seq(seq) if matches!(seq.kind, SeqKind::Vec | SeqKind::String));
         let resized = matches!((&before, &after), (Datum::Seq(old), Datum::Seq(new)) if old.len() != new.len());
         if !resized || (can_grow && place.window.is_none()) {
             self.replace(place, after)?;

@@ -84,7 +84,9 @@ impl<'m> Code<'m> {
             let transfer = |edge| layout.transfer(block, edge, &live);
             let terminator = match &data.terminator {
                 Terminator::Jump(edge) => Line::Jump(transfer(edge)),
-                Terminator::Branch(condition, edges) => Line::Branch(*condition, Box::new(edges.each_ref().map(transfer))),
+                Terminator::Branch(condition, edges) => {
+                    Line::Branch(*condition, Box::new(edges.each_ref().map(transfer)))
+                }
                 Terminator::Return(value) => Line::Return(*value, data.span),
                 Terminator::Fault(fault) => Line::Fault(fault, data.span),
             };
@@ -136,7 +138,8 @@ impl<'m> Code<'m> {
 }
 
 fn is_overwritten(read: &Inst, later: &[Inst]) -> bool {
-    let uses_cells = |inst: &&Inst| matches!(inst.op, Op::Read | Op::Write | Op::Call(_) | Op::CallExtern(_) | Op::Global(_));
+    let uses_cells =
+        |inst: &&Inst| matches!(inst.op, Op::Read | Op::Write | Op::Call(_) | Op::CallExtern(_) | Op::Global(_));
     later.iter().find(uses_cells).is_some_and(|next| next.op == Op::Write && next.args.first() == read.args.first())
 }
 
@@ -207,7 +210,7 @@ impl<'t, 'm> Layout<'t, 'm> {
     }
 
     /// The aggregates that an edge passes, or that are used beyond it.
-    fn needs(&self, edge: &Edge) -> impl Iterator<Item = Value> {
+    fn needs<'a>(&'a self, edge: &'a Edge) -> impl Iterator<Item = Value> + 'a {
         edge.args.iter().filter(|&&arg| self.is_aggregate(arg)).chain(&self.live_in[edge.target]).copied()
     }
 

@@ -158,9 +158,12 @@ impl Datum {
                 (Self::Ref(left), Self::Ref(right)) => left == right,
                 (Self::Variant(left, _), Self::Variant(right, _)) if left != right => false,
                 (Self::Struct(left), Self::Struct(right)) | (Self::Variant(_, left), Self::Variant(_, right)) => {
-                    std::ptr::eq(&**left, &**right) || (left.len() == right.len() && left.iter().zip(&**right).all(visit))
+                    std::ptr::eq(&**left, &**right)
+                        || (left.len() == right.len() && left.iter().zip(&**right).all(visit))
                 }
-                (Self::Seq(left), Self::Seq(right)) => left.len() == right.len() && left.unshared(right).all(&mut visit),
+                (Self::Seq(left), Self::Seq(right)) => {
+                    left.len() == right.len() && left.unshared(right).all(&mut visit)
+                }
                 _ => false,
             };
             if !alike {

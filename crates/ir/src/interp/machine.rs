@@ -179,11 +179,12 @@ impl<'a, 'm> Machine<'a, 'm> {
         let callee = self.frames.pop().ok_or_else(Stop::unchecked)?;
         let ty = callee.code.function.signature.result;
         self.registers.truncate(callee.base);
+        self.cells.truncate(callee.cell_base);
         if let Some(global) = callee.initialises {
-            // Its slots stay, since a constant may refer to them.
+            if self.program.holds_addresses[ty] {
+                return Err(Stop::fault(FaultKind::Unsupported, "a constant that holds a reference"));
+            }
             self.set_global(global, ty, result.clone());
-        } else {
-            self.cells.truncate(callee.cell_base);
         }
         self.memory.leave(callee.marks.0, !self.program.holds_addresses[ty]);
         self.memory.promises.truncate(callee.marks.1);
@@ -329,7 +330,9 @@ impl<'a, 'm> Machine<'a, 'm> {
             (&Op::CallExtern(callee), _) => self.call_extern(callee, operation)?,
             (&Op::Print(stream), _) => self.print(stream, operation)?,
             (Op::Struct | Op::Field(_) | Op::WithField(_), _)
-            | (Op::Variant(_) | Op::IsVariant(_) | Op::VariantField { .. }, _) => self.aggregate_operation(operation)?,
+            | (Op::Variant(_) | Op::IsVariant(_) | Op::VariantField { .. }, _) => {
+                self.aggregate_operation(operation)?
+            }
             (Op::Seq | Op::SeqRepeat | Op::SeqLen | Op::SeqGet | Op::SeqSet | Op::SeqSlice, _)
             | (Op::SeqPush | Op::SeqConcat | Op::SeqEqual | Op::Format(_), _) => self.sequence_operation(operation)?,
             (Op::Slot | Op::Read | Op::Write | Op::RefField(_) | Op::RefVariantField { .. }, _)

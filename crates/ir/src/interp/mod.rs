@@ -103,7 +103,8 @@ impl<'m> Interpreter<'m> {
 }
 
 fn holds_addresses(types: &Types) -> Table<TypeId, bool> {
-    let mut holds: Table<TypeId, bool> = types.iter().map(|(_, ty)| matches!(ty, Type::Ref(_) | Type::Ptr(_))).collect();
+    let mut holds: Table<TypeId, bool> =
+        types.iter().map(|(_, ty)| matches!(ty, Type::Ref(_) | Type::Ptr(_))).collect();
     let mut changed = true;
     while std::mem::take(&mut changed) {
         for (id, _) in types.iter() {

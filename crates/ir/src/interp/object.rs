@@ -68,7 +68,17 @@ pub(super) struct Object {
 impl Object {
     pub fn new(size: u64, storage: Option<Storage>, backing: Backing) -> Self {
         let pages = BTreeMap::new();
-        Self { size, live: true, constant: false, storage, backing, name: None, shared_from: None, leaked: false, pages }
+        Self {
+            size,
+            live: true,
+            constant: false,
+            storage,
+            backing,
+            name: None,
+            shared_from: None,
+            leaked: false,
+            pages,
+        }
     }
 
     pub fn kill(&mut self) {
@@ -98,7 +108,8 @@ impl Object {
         while !bytes.is_empty() {
             let within = (offset % PAGE) as usize;
             let (now, rest) = bytes.split_at(bytes.len().min(PAGE as usize - within));
-            Arc::make_mut(self.pages.entry(offset / PAGE).or_default())[within..within + now.len()].copy_from_slice(now);
+            Arc::make_mut(self.pages.entry(offset / PAGE).or_default())[within..within + now.len()]
+                .copy_from_slice(now);
             (offset, bytes) = (offset + now.len() as u64, rest);
         }
     }
@@ -147,7 +158,9 @@ impl Object {
                 break;
             }
             let (after, changed) = environment.written_bytes(events[epoch], outside);
-            (0..access.len).filter(|at| exposed & changed & (1 << at) != 0).for_each(|at| word.set_byte(at, after.byte(at)));
+            (0..access.len)
+                .filter(|at| exposed & changed & (1 << at) != 0)
+                .for_each(|at| word.set_byte(at, after.byte(at)));
             foreign |= exposed & changed != 0;
             open &= !(exposed & changed);
         }

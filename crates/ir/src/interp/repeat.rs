@@ -4,10 +4,10 @@
 //! doubling intervals. Each call keeps its own for its loops, and one more is kept along the stack, for recursion.
 
 use super::Datum;
+use super::Outcome;
 use super::machine::Machine;
 use super::memory::Objects;
 use super::run::{Flow, Stop};
-use super::Outcome;
 use crate::{FunctionId, Id, Value};
 
 /// The turns or calls before the first state is kept, so that short runs pay nothing.

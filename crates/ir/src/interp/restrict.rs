@@ -70,7 +70,9 @@ impl Promises {
                 if *uses == THROUGH | AROUND | CHANGED {
                     return Err(match promise.leaked {
                         true => Stop::fault(FaultKind::Unsupported, "a `restrict` pointer that is kept in memory"),
-                        false => Stop::fault(FaultKind::Undefined, "another pointer reaches what a `restrict` one does"),
+                        false => {
+                            Stop::fault(FaultKind::Undefined, "another pointer reaches what a `restrict` one does")
+                        }
                     });
                 }
             }

@@ -58,7 +58,11 @@ impl Sequence {
 
     /// A part, if it is in range.
     pub fn slice(&self, start: u64, len: u64) -> Option<Self> {
-        (start.checked_add(len)? <= self.len).then(|| Self { store: self.store.clone(), start: self.start + start, len })
+        (start.checked_add(len)? <= self.len).then(|| Self {
+            store: self.store.clone(),
+            start: self.start + start,
+            len,
+        })
     }
 
     /// The low byte of each element.
