@@ -1,7 +1,9 @@
 //! An SMT solver that refines uninterpreted functions on demand.
 
+mod bv;
 mod engine;
 mod eval;
+mod float;
 mod model;
 mod print;
 mod query;

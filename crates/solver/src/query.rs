@@ -167,6 +167,10 @@ pub(crate) struct Query<'a> {
 }
 
 impl Query<'_> {
+    pub fn check_deadline(&self) -> Result<(), Reason> {
+        if self.deadline.is_some_and(|deadline| Instant::now() >= deadline) { Err(Reason::Timeout) } else { Ok(()) }
+    }
+
     pub fn log(&mut self, step: impl FnOnce() -> Step) {
         if self.options.log {
             self.steps.push(step());

@@ -16,6 +16,7 @@ pub struct Solver {
     steps: Vec<Step>,
     means: Means,
     core: Vec<Term>,
+    refiner: refine::Refiner,
 }
 
 impl Solver {
@@ -63,7 +64,7 @@ impl Solver {
         let answer = if self.assertions.contains(&Term::FALSE) {
             Answer::Unsat
         } else if formulas().any(|formula| terms.features(formula).intersects(Features::BIT_VECTOR | Features::FLOAT)) {
-            refine::check(terms, &mut query)
+            self.refiner.check(terms, &mut query)
         } else {
             engine::check(terms, &mut query)
         };

@@ -4,7 +4,7 @@
 
 mod arith;
 mod array;
-mod bit_vec;
+pub(crate) mod bit_vec;
 mod boolean;
 mod float;
 

@@ -70,6 +70,32 @@ impl BitVec {
         BitVec::from_signed(self.width, self.bits.as_ibig() - other.bits.as_ibig())
     }
 
+    pub(crate) fn ones(width: u32) -> BitVec {
+        BitVec { width, bits: UBig::ones(width as usize) }
+    }
+
+    pub(crate) fn is_one(&self) -> bool {
+        self.bits.is_one()
+    }
+
+    /// The `k` for which this is `2^k`.
+    pub(crate) fn exact_log2(&self) -> Option<u32> {
+        (self.bits.count_ones() == 1).then(|| self.bits.bit_len() as u32 - 1)
+    }
+
+    /// This as a shift amount: the width, if it is more.
+    pub(crate) fn to_shift(&self) -> u32 {
+        u32::try_from(&self.bits).map_or(self.width, |amount| amount.min(self.width))
+    }
+
+    pub(crate) fn neg(&self) -> BitVec {
+        BitVec::from_signed(self.width, -self.bits.as_ibig())
+    }
+
+    pub(crate) fn concat(&self, low: &BitVec) -> BitVec {
+        BitVec { width: self.width + low.width, bits: (&self.bits << low.width as usize) | &low.bits }
+    }
+
     pub(crate) fn extract(&self, high: u32, low: u32) -> BitVec {
         BitVec::from_big(high - low + 1, &self.bits >> low as usize)
     }
@@ -85,10 +111,10 @@ pub(super) fn apply(op: Op, args: &[&Value]) -> Option<Value> {
     let unsigned = |bits: UBig| Value::from(BitVec::from_big(width, bits));
     let signed = |value: IBig| Value::from(BitVec::from_signed(width, value));
     let overflows = |value: IBig| Value::Bool(BitVec::from_signed(width, value.clone()).to_signed() != value);
-    let shift = || usize::try_from(&b.bits).unwrap_or(usize::MAX).min(width as usize);
+    let shift = || b.to_shift() as usize;
     Some(match op {
         Op::BvNot => unsigned(&a.bits ^ UBig::ones(width as usize)),
-        Op::BvNeg => signed(-a.to_signed()),
+        Op::BvNeg => a.neg().into(),
         Op::BvAnd => unsigned(&a.bits & &b.bits),
         Op::BvOr => unsigned(&a.bits | &b.bits),
         Op::BvXor => unsigned(&a.bits ^ &b.bits),
@@ -108,7 +134,7 @@ pub(super) fn apply(op: Op, args: &[&Value]) -> Option<Value> {
         Op::BvAshr => signed(a.to_signed() >> shift()),
         Op::BvUlt | Op::BvUsubo => Value::Bool(a < b),
         Op::BvSlt => Value::Bool(a.to_signed() < b.to_signed()),
-        Op::Concat => BitVec::from_big(width + b.width, (&a.bits << b.width as usize) | &b.bits).into(),
+        Op::Concat => a.concat(b).into(),
         Op::Extract(high, low) => a.extract(high, low).into(),
         Op::ZeroExtend(more) => BitVec::from_big(width + more, a.to_big()).into(),
         Op::SignExtend(more) => BitVec::from_signed(width + more, a.to_signed()).into(),

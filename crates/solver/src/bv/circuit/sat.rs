@@ -1,0 +1,177 @@
+//! CaDiCaL over a gate graph. A gate gets its clauses (Tseitin's encoding) when something first needs it.
+
+use std::time::Instant;
+
+use cadical_sys::{CaDiCal, Status, Terminator};
+
+use super::gates::{Bit, Gate, Gates};
+
+struct Deadline(Instant);
+
+impl Terminator for Deadline {
+    fn terminated(&mut self) -> bool {
+        Instant::now() >= self.0
+    }
+}
+
+pub(crate) struct Sat {
+    solver: CaDiCal,
+    /// The solver's variable for each gate, or 0.
+    variables: Vec<i32>,
+    variable_count: i32,
+}
+
+impl Default for Sat {
+    fn default() -> Sat {
+        let mut solver = CaDiCal::new();
+        // Zeros make small counterexamples, and switch most of a circuit off.
+        solver.set("phase", 0);
+        // The lucky assignments are tried on every call, and hardly ever suit a circuit.
+        solver.set("lucky", 0);
+        Sat { solver, variables: Vec::new(), variable_count: 0 }
+    }
+}
+
+impl Sat {
+    pub(crate) fn conflicts(&self) -> u64 {
+        self.solver.get_statistic_value("conflicts").max(0) as u64
+    }
+
+    /// Makes `bit` true for good.
+    pub(crate) fn assert(&mut self, gates: &Gates, bit: Bit) {
+        let mut pending = vec![bit];
+        while let Some(bit) = pending.pop() {
+            match gates.gate(bit.gate()) {
+                Gate::And(a, b) if !gates.is_shared(bit) && !self.is_encoded(bit) && !bit.is_negated() => {
+                    pending.extend([a, b]);
+                }
+                Gate::And(..) if !self.is_encoded(bit) && bit.is_negated() => {
+                    let conjuncts = self.conjuncts(gates, bit.gate());
+                    let clause: Vec<i32> = conjuncts.into_iter().map(|bit| -self.encode(gates, bit)).collect();
+                    self.solver.clause6(&clause);
+                }
+                _ => {
+                    let literal = self.encode(gates, bit);
+                    self.solver.clause1(literal);
+                }
+            }
+        }
+    }
+
+    /// Whether all `assumptions` can be true; `None` when the conflicts or the time ran out.
+    pub(crate) fn solve(
+        &mut self,
+        gates: &Gates,
+        assumptions: &[Bit],
+        conflicts: Option<u64>,
+        deadline: Option<Instant>,
+    ) -> Option<bool> {
+        let literals: Vec<i32> = assumptions.iter().map(|&bit| self.encode(gates, bit)).collect();
+        literals.into_iter().for_each(|literal| self.solver.assume(literal));
+        match deadline {
+            Some(deadline) => self.solver.connect_terminator(Deadline(deadline)),
+            None => self.solver.disconnect_terminator(),
+        }
+        if let Some(conflicts) = conflicts {
+            self.solver.limit("conflicts", i32::try_from(conflicts).unwrap_or(i32::MAX));
+        }
+        match self.solver.solve() {
+            Status::SATISFIABLE => Some(true),
+            Status::UNSATISFIABLE => Some(false),
+            Status::UNKNOWN => None,
+        }
+    }
+
+    /// After `Some(true)`, the value of an input. One that no clause mentions is false.
+    pub(crate) fn value(&mut self, input: Bit) -> bool {
+        self.is_encoded(input) && self.solver.val(self.variables[input.gate()]) > 0
+    }
+
+    /// After `Some(false)`, whether the proof used this assumption.
+    pub(crate) fn failed(&mut self, assumption: Bit) -> bool {
+        self.solver.failed(self.literal(assumption))
+    }
+
+    fn is_encoded(&self, bit: Bit) -> bool {
+        self.variables.get(bit.gate()).is_some_and(|&variable| variable != 0)
+    }
+
+    fn literal(&self, bit: Bit) -> i32 {
+        let variable = self.variables[bit.gate()];
+        if bit.is_negated() { -variable } else { variable }
+    }
+
+    /// The operands of an and gate, looking through the and gates that nothing else reads.
+    fn conjuncts(&self, gates: &Gates, index: usize) -> Vec<Bit> {
+        let mut pending = gates.gate(index).operands().to_vec();
+        let mut conjuncts = Vec::new();
+        while let Some(bit) = pending.pop() {
+            match gates.gate(bit.gate()) {
+                Gate::And(a, b) if !bit.is_negated() && !gates.is_shared(bit) && !self.is_encoded(bit) => {
+                    pending.extend([a, b]);
+                }
+                _ => conjuncts.push(bit),
+            }
+        }
+        conjuncts
+    }
+
+    fn encode(&mut self, gates: &Gates, root: Bit) -> i32 {
+        self.variables.resize(gates.len(), 0);
+        let mut pending = vec![root];
+        while let Some(&bit) = pending.last() {
+            if self.is_encoded(bit) {
+                pending.pop();
+                continue;
+            }
+            let gate = gates.gate(bit.gate());
+            let operands = match gate {
+                Gate::And(..) => self.conjuncts(gates, bit.gate()).into(),
+                _ => gate.operands(),
+            };
+            let waiting = pending.len();
+            pending.extend(operands.iter().filter(|&&operand| !self.is_encoded(operand)));
+            if pending.len() == waiting {
+                self.variable_count += 1;
+                self.variables[bit.gate()] = self.variable_count;
+                self.define(self.variable_count, gate, &operands);
+            }
+        }
+        self.literal(root)
+    }
+
+    fn define(&mut self, out: i32, gate: Gate, operands: &[Bit]) {
+        let mut literals: smallvec::SmallVec<[i32; 8]> = operands.iter().map(|&bit| self.literal(bit)).collect();
+        let solver = &mut self.solver;
+        match (gate, &literals[..]) {
+            (Gate::False, _) => solver.clause1(-out),
+            (Gate::And(..), _) => {
+                for literal in &mut literals {
+                    solver.clause2(-out, *literal);
+                    *literal = -*literal;
+                }
+                literals.push(out);
+                solver.clause6(&literals);
+            }
+            (Gate::Xor(..), &[a, b]) => {
+                for sign in [1, -1] {
+                    solver.clause3(-out, sign * a, sign * b);
+                    solver.clause3(out, -sign * a, sign * b);
+                }
+            }
+            (Gate::Ite(..), &[c, a, b]) => {
+                for sign in [1, -1] {
+                    solver.clause3(-sign * out, -c, sign * a);
+                    solver.clause3(-sign * out, c, sign * b);
+                }
+            }
+            (Gate::Majority(..), &[a, b, c]) => {
+                for (x, y) in [(a, b), (a, c), (b, c)] {
+                    solver.clause3(-out, x, y);
+                    solver.clause3(out, -x, -y);
+                }
+            }
+            _ => {}
+        }
+    }
+}

@@ -1,0 +1,166 @@
+//! The refinement loop at the level of bits.
+//!
+//! CaDiCaL gets the circuits of the cheap operators. Costly operators, applications and array reads are free. Each
+//! model is checked against their real meaning, though only where the formulas' truth rests on them, and each term
+//! that it got wrong gets a lemma. All lemmas are valid, so they are kept from one check to the next.
+
+mod arithmetic;
+mod array_model;
+mod arrays;
+mod assignment;
+mod functions;
+mod relevance;
+
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use self::arrays::Arrays;
+use self::assignment::Assignment;
+use self::relevance::Relevant;
+use super::{Verdict, holds};
+use crate::bv::Blaster;
+use crate::bv::circuit::{Bit, Sat};
+use crate::query::Query;
+use crate::{Means, Model, Reason, Refine, Step, Term, Terms};
+
+/// What one round of the loop costs, in conflicts.
+const ROUND_COST: u64 = 10;
+
+/// What is learnt from a spurious model.
+struct Refinement {
+    rule: &'static str,
+    about: Vec<Term>,
+    /// Without one, the term that it is about gets its circuit.
+    lemma: Option<Term>,
+}
+
+impl Refinement {
+    fn lemma(rule: &'static str, about: &[Term], lemma: Term) -> Refinement {
+        Refinement { rule, about: about.to_vec(), lemma: Some(lemma) }
+    }
+}
+
+pub(super) struct BitSolver {
+    blaster: Blaster,
+    sat: Sat,
+    /// For each equality of arrays, the formula that they differ at an index made for the purpose.
+    witnesses: FxHashMap<Term, Term>,
+    /// How often each abstract term has been paired with another.
+    pairings: FxHashMap<Term, u32>,
+    /// Lemmas of this check whose own terms must be right too, because they bring in new reads or equalities.
+    standing: Vec<Term>,
+    asserted: FxHashSet<Term>,
+}
+
+impl BitSolver {
+    pub(super) fn new(refine: Refine) -> BitSolver {
+        BitSolver {
+            blaster: Blaster::new(refine != Refine::Eager),
+            sat: Sat::default(),
+            witnesses: FxHashMap::default(),
+            pairings: FxHashMap::default(),
+            standing: Vec::new(),
+            asserted: FxHashSet::default(),
+        }
+    }
+
+    /// Whether it is worth using again for `formulas`: a model must assign all that earlier checks left behind.
+    pub(super) fn suits(&self, terms: &Terms, formulas: &[Term]) -> bool {
+        let shared = terms.post_order(formulas).into_iter().filter(|&term| self.blaster.word(term).is_some()).count();
+        self.asserted.is_empty() && self.blaster.term_count() <= 3 * shared
+    }
+
+    /// Makes `formulas` true for good, which lets CaDiCaL simplify with them but ends the solver's reuse.
+    pub(super) fn commit(&mut self, terms: &Terms, query: &Query, formulas: &[Term]) -> Result<(), Reason> {
+        for &formula in formulas {
+            if self.asserted.insert(formula) {
+                let bit = self.blaster.formula(terms, formula, query.deadline)?;
+                self.sat.assert(&self.blaster.gates, bit);
+            }
+        }
+        Ok(())
+    }
+
+    /// Decides the conjunction of `formulas`; `None` if that takes more than `budget` conflicts.
+    pub(super) fn solve(
+        &mut self,
+        terms: &mut Terms,
+        query: &mut Query,
+        formulas: &[Term],
+        mut budget: Option<u64>,
+    ) -> Result<Option<Verdict>, Reason> {
+        let assumed: Vec<Term> = formulas.iter().copied().filter(|formula| !self.asserted.contains(formula)).collect();
+        let bits = assumed.iter().map(|&formula| self.blaster.formula(terms, formula, query.deadline));
+        let bits = bits.collect::<Result<Vec<Bit>, Reason>>()?;
+        self.standing.clear();
+        while budget != Some(0) {
+            query.check_deadline()?;
+            let before = self.sat.conflicts();
+            let satisfiable = self.sat.solve(&self.blaster.gates, &bits, budget, query.deadline);
+            let conflicts = self.sat.conflicts() - before;
+            query.stats.conflicts += conflicts;
+            budget = budget.map(|budget| budget.saturating_sub(conflicts + ROUND_COST));
+            match satisfiable {
+                None => break,
+                Some(false) => {
+                    let failed = assumed.iter().zip(&bits).filter(|&(_, &bit)| self.sat.failed(bit));
+                    return Ok(Some(Verdict::Unsat(
+                        failed.map(|(&formula, _)| formula).chain(self.asserted.iter().copied()).collect(),
+                    )));
+                }
+                Some(true) => match self.examine(terms, formulas) {
+                    Ok(model) => return Ok(Some(Verdict::Sat(model))),
+                    Err(refinements) if refinements.is_empty() => return Err(Reason::Unsupported),
+                    Err(refinements) => refinements.into_iter().try_for_each(|next| self.learn(terms, query, next))?,
+                },
+            }
+        }
+        query.check_deadline().map(|()| None)
+    }
+
+    /// A real model of `formulas` made from CaDiCaL's, or else what rules that one out.
+    fn examine(&mut self, terms: &mut Terms, formulas: &[Term]) -> Result<Model, Vec<Refinement>> {
+        let assignment = Assignment::new(&self.blaster, |input| self.sat.value(input));
+        let mut found = Vec::new();
+        let roots = [formulas, &self.standing].concat();
+        let relevant = Relevant::find(terms, &assignment, &roots, &self.witnesses);
+        found
+            .extend(relevant.unwitnessed.iter().map(|&equality| arrays::witness(terms, equality, &mut self.witnesses)));
+        let links = functions::check(terms, &assignment, &relevant.applications, &mut found);
+        let arrays = Arrays::check(terms, &assignment, &relevant, links, &mut found);
+        let mut model = None;
+        if found.is_empty() {
+            let candidate = array_model::build(terms, &assignment, &relevant, &arrays, &mut found);
+            if holds(terms, &candidate, formulas) {
+                return Ok(candidate);
+            }
+            stand(&mut self.standing, &mut found);
+            model = Some(candidate);
+        }
+        arithmetic::check(terms, &assignment, &relevant.abstracted, &mut self.pairings, &mut found);
+        if let Some(model) = model.filter(|_| found.is_empty()) {
+            found = array_model::unequal_links(terms, &model, &arrays);
+            stand(&mut self.standing, &mut found);
+        }
+        Err(found)
+    }
+
+    fn learn(&mut self, terms: &Terms, query: &mut Query, refinement: Refinement) -> Result<(), Reason> {
+        let Refinement { rule, about, lemma } = refinement;
+        query.check_deadline()?;
+        let bits = match lemma {
+            Some(lemma) => vec![self.blaster.formula(terms, lemma, query.deadline)?],
+            None => self.blaster.define(terms, about[0])?,
+        };
+        bits.into_iter().for_each(|bit| self.sat.assert(&self.blaster.gates, bit));
+        query.stats.refinements += 1;
+        let means = if lemma.is_some() { Means::Algebraic } else { Means::BitLevel };
+        query.log(|| Step::Refine { rule, means, terms: about, lemma });
+        Ok(())
+    }
+}
+
+/// Adds the lemmas of `found` to the standing ones, and drops those that were there already.
+fn stand(standing: &mut Vec<Term>, found: &mut Vec<Refinement>) {
+    found.retain(|refinement| refinement.lemma.is_some_and(|lemma| !standing.contains(&lemma)));
+    standing.extend(found.iter().filter_map(|refinement| refinement.lemma));
+}

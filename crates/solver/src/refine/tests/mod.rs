@@ -1,0 +1,3 @@
+//! The whole ladder, through the public solver.
+
+mod random;
