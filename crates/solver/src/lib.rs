@@ -1,6 +1,8 @@
 //! An SMT solver that refines uninterpreted functions on demand.
 
 mod bv;
+mod arith;
+mod egraph;
 mod engine;
 mod eval;
 mod float;
@@ -9,6 +11,7 @@ mod print;
 mod query;
 mod refine;
 mod rewrite;
+mod sat;
 mod solver;
 mod term;
 mod value;

@@ -118,6 +118,18 @@ pub struct Stats {
     pub refinements: u64,
 }
 
+impl Stats {
+    pub(crate) fn add(&mut self, other: &Stats) {
+        self.conflicts += other.conflicts;
+        self.decisions += other.decisions;
+        self.propagations += other.propagations;
+        self.restarts += other.restarts;
+        self.lemmas += other.lemmas;
+        self.instances += other.instances;
+        self.refinements += other.refinements;
+    }
+}
+
 /// One stage of a check, kept when [`Options::log`] is set.
 #[derive(Clone, Debug)]
 #[non_exhaustive]

@@ -1,8 +1,30 @@
 //! CDCL(T) over every theory but bit-vectors and floats, whose operators it reads as uninterpreted functions and
 //! whose constants it reads as distinct values.
+//!
+//! The E-graph and the simplex follow the search. Everything else waits for a full assignment, looks at the terms
+//! that matter in it, and adds lemmas where they are wrong.
 
+mod arrays;
+mod candidate;
+mod datatypes;
+mod encode;
+mod nonlinear;
+mod numbers;
+mod reduction;
+mod relevancy;
+mod theories;
+
+use std::time::Instant;
+
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use crate::arith::{Column, Linear};
+use crate::egraph::{Habit, Node, Symbol};
 use crate::query::Query;
-use crate::{Answer, Model, Reason, Term, Terms, Value};
+use crate::sat::{Lit, Sat, Stop};
+use crate::term::Features;
+use crate::{Answer, Model, Op, Reason, Sort, Term, Terms, Value};
+use theories::Theories;
 
 /// How a search ended.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -12,38 +34,228 @@ pub(crate) enum Outcome {
     Unknown(Reason),
 }
 
+/// Why a full assignment is not the end of the search.
+enum Objection {
+    /// Lemmas or atoms have been added.
+    Refined,
+    GiveUp(Reason),
+}
+
+/// One lemma for a habit of the E-graph is allowed for this many conflicts.
+const CONFLICTS_PER_HABIT: u64 = 10;
+
 /// An incremental search. Formulas may be added between calls to [`Engine::solve`].
-pub(crate) struct Engine {}
+pub(crate) struct Engine {
+    sat: Sat,
+    theories: Theories,
+    reducer: reduction::Reducer,
+    /// Formulas that the caller has added since the last search.
+    fresh: Vec<Term>,
+    /// The formulas that a model must make true.
+    roots: Vec<Term>,
+    /// The assumptions of the last search: as given, as reduced, and as literals.
+    assumptions: Vec<(Term, Term, Lit)>,
+    features: Features,
+    /// Formulas that are waiting to become clauses.
+    queue: Vec<Term>,
+    /// The lemmas that matter whenever a term does.
+    lemmas: FxHashMap<Term, Vec<Term>>,
+    known_lemmas: FxHashSet<(Term, Term)>,
+    /// Counts lemmas and splits, to tell whether a check found anything new.
+    progress: u64,
+    defined: FxHashSet<Term>,
+    lits: FxHashMap<Term, Lit>,
+    nodes: FxHashMap<Term, Node>,
+    node_terms: Vec<Option<Term>>,
+    symbols: FxHashMap<Op, Symbol>,
+    columns: FxHashMap<Term, Column>,
+    /// The linear forms of the sums and constants that have nodes.
+    forms: FxHashMap<Term, Linear>,
+    /// The equalities that the simplex has been told about.
+    linked: FxHashSet<Term>,
+    /// Array equalities whose failure has a witness, and constant arrays that have a spare index.
+    witnesses: FxHashMap<Term, Term>,
+    habit_credit: u64,
+    nonlinear_rounds: u32,
+    candidate: candidate::Candidate,
+}
 
 impl Engine {
     /// An engine with no formulas, that follows the query's options.
-    pub fn new(_query: &Query) -> Engine {
-        Engine {}
+    pub fn new(query: &Query) -> Engine {
+        Engine {
+            sat: Sat::new(),
+            theories: Theories::new(),
+            reducer: reduction::Reducer::new(query.options.reduction),
+            fresh: Vec::new(),
+            roots: Vec::new(),
+            assumptions: Vec::new(),
+            features: Features::NONE,
+            queue: Vec::new(),
+            lemmas: FxHashMap::default(),
+            known_lemmas: FxHashSet::default(),
+            progress: 0,
+            defined: FxHashSet::default(),
+            lits: FxHashMap::default(),
+            nodes: FxHashMap::default(),
+            node_terms: Vec::new(),
+            symbols: FxHashMap::default(),
+            columns: FxHashMap::default(),
+            forms: FxHashMap::default(),
+            linked: FxHashSet::default(),
+            witnesses: FxHashMap::default(),
+            habit_credit: 0,
+            nonlinear_rounds: 0,
+            candidate: candidate::Candidate::default(),
+        }
     }
 
     /// Adds a formula or a lemma for good.
-    pub fn assert(&mut self, _formula: Term) {}
+    pub fn assert(&mut self, formula: Term) {
+        self.fresh.push(formula);
+    }
 
-    /// Searches under `assumptions` until the query's deadline, or for at most `conflicts` conflicts (then the reason
+    /// Searches under `assumptions` until the query's deadline, or for about `conflicts` conflicts (then the reason
     /// is a timeout). Adds to the query's counts and log. It reads neither the query's assertions nor its assumptions.
-    pub fn solve(&mut self, _: &mut Terms, _: &mut Query, _assumptions: &[Term], _conflicts: Option<u64>) -> Outcome {
-        Outcome::Unknown(Reason::Unsupported)
+    pub fn solve(&mut self, terms: &mut Terms, query: &mut Query, assumptions: &[Term], conflicts: Option<u64>) -> Outcome {
+        self.sat.backtrack(0, &mut self.theories);
+        self.theories.arith.deadline = query.deadline;
+        if let Err(reason) = self.take_in(terms, query, assumptions) {
+            return Outcome::Unknown(reason);
+        }
+        let outcome = self.search(terms, query.deadline, conflicts.unwrap_or(u64::MAX));
+        query.stats.add(&std::mem::take(&mut self.sat.counts));
+        if outcome == Outcome::Sat {
+            self.reducer.complete(terms, &mut self.candidate);
+        }
+        outcome
+    }
+
+    fn take_in(&mut self, terms: &mut Terms, query: &mut Query, assumptions: &[Term]) -> Result<(), Reason> {
+        let (formulas, reduced) = self.reducer.reduce(terms, query, &self.fresh, assumptions)?;
+        self.fresh.clear();
+        self.features = formulas.iter().chain(&reduced).fold(self.features, |all, &formula| all | terms.features(formula));
+        self.queue.extend(&formulas);
+        self.roots.extend(formulas);
+        self.assumptions = assumptions.iter().zip(reduced).map(|(&given, term)| (given, term, self.literal(terms, term))).collect();
+        Ok(())
+    }
+
+    fn search(&mut self, terms: &mut Terms, deadline: Option<Instant>, conflicts: u64) -> Outcome {
+        let assumptions: Vec<Lit> = self.assumptions.iter().map(|assumption| assumption.2).collect();
+        loop {
+            self.flush(terms);
+            let before = self.sat.counts.conflicts;
+            match self.sat.search(&mut self.theories, &assumptions) {
+                Stop::Unsat => return Outcome::Unsat,
+                Stop::Paused => {
+                    self.habit_credit += self.sat.counts.conflicts - before;
+                    self.share_congruences(terms);
+                    self.learn_habits(terms);
+                }
+                Stop::Assigned => match self.final_check(terms) {
+                    Ok(()) => return Outcome::Sat,
+                    Err(Objection::GiveUp(reason)) => return Outcome::Unknown(reason),
+                    Err(Objection::Refined) => {}
+                },
+            }
+            if self.sat.counts.conflicts > conflicts || deadline.is_some_and(|deadline| Instant::now() >= deadline) {
+                return Outcome::Unknown(Reason::Timeout);
+            }
+        }
+    }
+
+    /// Asks each theory about a full assignment, the cheapest first.
+    fn final_check(&mut self, terms: &mut Terms) -> Result<(), Objection> {
+        if !self.theories.arith.check_integers(&mut self.sat) {
+            self.sat.counts.lemmas += 1;
+            return Err(Objection::Refined);
+        }
+        let relevant = self.relevant(terms);
+        self.attempt(|engine| engine.check_datatypes(terms, &relevant))?;
+        let reads = self.attempt(|engine| engine.check_arrays(terms, &relevant))?;
+        let solution = self.theories.arith.solution();
+        let numbers = self.attempt(|engine| engine.check_numbers(terms, &relevant, &solution))?;
+        self.attempt(|engine| engine.check_products(terms, &relevant, &solution))??;
+        self.candidate = self.attempt(|engine| engine.check_candidate(terms, &relevant, numbers, &reads, &solution))??;
+        if relevant.iter().any(|&term| terms.op(term) == Op::Forall) {
+            return Err(Objection::GiveUp(Reason::Quantifiers));
+        }
+        Ok(())
+    }
+
+    /// Runs one check, and objects if it added anything.
+    fn attempt<T>(&mut self, check: impl FnOnce(&mut Engine) -> T) -> Result<T, Objection> {
+        let before = self.progress;
+        let result = check(self);
+        if self.progress == before { Ok(result) } else { Err(Objection::Refined) }
+    }
+
+    /// Adds a valid formula, which a model must be seen to satisfy whenever `owner` matters.
+    fn lemma(&mut self, owner: Term, formula: Term) {
+        if formula != Term::TRUE && self.known_lemmas.insert((owner, formula)) {
+            self.lemmas.entry(owner).or_default().push(formula);
+            self.queue.push(formula);
+            self.note_lemma();
+        }
+    }
+
+    fn note_lemma(&mut self) {
+        self.progress += 1;
+        self.sat.counts.lemmas += 1;
+    }
+
+    fn learn_habits(&mut self, terms: &mut Terms) {
+        while self.habit_credit >= CONFLICTS_PER_HABIT
+            && let Some(habit) = self.theories.egraph.take_habit()
+        {
+            self.habit_credit -= CONFLICTS_PER_HABIT;
+            self.learn_habit(terms, habit);
+        }
+    }
+
+    fn learn_habit(&mut self, terms: &mut Terms, habit: Habit) -> Option<()> {
+        let (Habit::Congruence(first, last) | Habit::Transitivity(first, _, last)) = habit;
+        let (a, b) = (self.term_of(first)?, self.term_of(last)?);
+        let premises: Vec<(Term, Term)> = match habit {
+            Habit::Congruence(..) => terms.args(a).iter().copied().zip(terms.args(b).iter().copied()).collect(),
+            Habit::Transitivity(_, middle, _) => vec![(a, self.term_of(middle)?), (self.term_of(middle)?, b)],
+        };
+        let mut clause: Vec<Lit> = premises.into_iter().map(|(x, y)| !self.equality(terms, x, y)).collect();
+        let conclusion = self.equality(terms, a, b);
+        if terms.sort(a) != Sort::BOOL {
+            self.theories.egraph.add_shortcut(first, last, conclusion);
+        }
+        clause.push(conclusion);
+        self.sat.add_clause(&clause);
+        self.note_lemma();
+        Some(())
+    }
+
+    fn term_of(&self, node: Node) -> Option<Term> {
+        *self.node_terms.get(node.index())?
+    }
+
+    /// The root of the class of a term that has a node.
+    fn class(&self, term: Term) -> Node {
+        self.theories.egraph.root(self.nodes[&term])
     }
 
     /// After `Unsat`: the assumptions that were needed.
     pub fn core(&self) -> Vec<Term> {
-        Vec::new()
+        let blamed: FxHashSet<Lit> = self.sat.core.iter().copied().collect();
+        self.assumptions.iter().filter(|assumption| blamed.contains(&assumption.2)).map(|assumption| assumption.0).collect()
     }
 
-    /// After `Sat`: the value of a term of the formulas in the abstract model. Bit-vectors and floats that are equal
-    /// to no constant get values that differ from all others, as far as their width allows.
-    pub fn value(&self, _term: Term) -> Option<Value> {
-        None
+    /// After `Sat`: the value of a term in the abstract model; `None` if the formulas hold whatever it is. Bit-vectors
+    /// and floats that are equal to no constant get values that differ from all others, as far as their width allows.
+    pub fn value(&self, term: Term) -> Option<Value> {
+        self.candidate.values.get(&term).cloned()
     }
 
     /// After `Sat`: the variables and functions of the abstract model.
     pub fn model(&self) -> Model {
-        Model::new()
+        self.candidate.model.clone()
     }
 }
 

@@ -1,6 +1,6 @@
 //! Array values.
 //!
-//! Over bit-vectors, integers and Booleans an array is a step function, so that a range of any length costs one
+//! Over bit-vectors and Booleans an array is a step function, so that a range of any length costs one
 //! entry. Over any other index sort it is a default with exceptions. Either form is kept canonical.
 
 use std::sync::Arc;
@@ -20,7 +20,7 @@ struct Contents {
 }
 
 fn is_stepped(index: &Value) -> bool {
-    matches!(index, Value::BitVec(_) | Value::Bool(_) | Value::Number(_))
+    matches!(index, Value::BitVec(_) | Value::Bool(_))
 }
 
 fn is_least(index: &Value) -> bool {
@@ -74,7 +74,7 @@ impl ArrayValue {
         &self.0.base
     }
 
-    /// Indices in increasing order, with their values. Over bit-vectors, integers and Booleans each value holds
+    /// Indices in increasing order, with their values. Over bit-vectors and Booleans each value holds
     /// from its index up to the next entry; over other sorts, at its index alone.
     pub fn entries(&self) -> &[(Value, Value)] {
         &self.0.entries
