@@ -1,7 +1,7 @@
 //! An SMT solver that refines uninterpreted functions on demand.
 
-mod bv;
 mod arith;
+mod bv;
 mod egraph;
 mod engine;
 mod eval;

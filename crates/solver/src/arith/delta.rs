@@ -17,7 +17,11 @@ impl Delta {
     }
 
     pub fn floor(&self) -> Rational {
-        if self.real.is_integer() && self.infinitesimal.is_negative() { &self.real - &Rational::ONE } else { self.real.floor() }
+        if self.real.is_integer() && self.infinitesimal.is_negative() {
+            &self.real - &Rational::ONE
+        } else {
+            self.real.floor()
+        }
     }
 
     /// Adds `factor * other`.

@@ -64,7 +64,11 @@ impl Arith {
         let found = entries.filter(|entry| !self.columns[entry.column.index()].is_fixed()).find_map(|entry| {
             let steps = (1..=MAX_PATCH_STEP).flat_map(|size| [size, -size]).map(Rational::from);
             let mending = steps.filter(|step| (&value.real + &(step * &entry.coefficient)).is_integer());
-            mending.take(2).map(Delta::from).find(|step| self.is_harmless(entry.column, step)).map(|step| (entry.column, step))
+            mending
+                .take(2)
+                .map(Delta::from)
+                .find(|step| self.is_harmless(entry.column, step))
+                .map(|step| (entry.column, step))
         });
         if let Some((column, step)) = found {
             self.shift(column, &step);
@@ -89,7 +93,10 @@ impl Arith {
     /// Adds the Gomory cut of the row of `basic`, if its variables are at their bounds and the numbers stay small.
     fn cut(&mut self, basic: Column, sat: &mut Sat) -> bool {
         let Some((cut, mut clause)) = self.gomory(basic) else { return false };
-        let content = cut.parts.iter().fold(cut.parts.first().map_or(Rational::ONE, |part| part.1.abs()), |all, part| all.gcd(&part.1));
+        let content = cut
+            .parts
+            .iter()
+            .fold(cut.parts.first().map_or(Rational::ONE, |part| part.1.abs()), |all, part| all.gcd(&part.1));
         if cut.parts.iter().any(|part| (&part.1 / &content).abs() > MAX_CUT_COEFFICIENT.into()) {
             return false;
         }
@@ -129,7 +136,8 @@ impl Arith {
             };
             let factor = &weight * &direction;
             cut.constant += &(&factor * &data.value.real);
-            cut.parts.extend(self.expansion(entry.column).into_iter().map(|(column, part)| (column, -&(&part * &factor))));
+            cut.parts
+                .extend(self.expansion(entry.column).into_iter().map(|(column, part)| (column, -&(&part * &factor))));
         }
         cut.parts = super::collect(cut.parts);
         Some((cut, clause))

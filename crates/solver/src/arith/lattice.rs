@@ -66,7 +66,9 @@ impl Arith {
         let mut equations: Vec<Equation> = tight.into_iter().rev().map(equation).collect();
         // What each changed variable stands for, in the original ones.
         let mut meanings: FxHashMap<Column, Sum> = FxHashMap::default();
-        let meaning = |meanings: &FxHashMap<Column, Sum>, column| meanings.get(&column).cloned().unwrap_or_else(|| vec![(column, Rational::ONE)]);
+        let meaning = |meanings: &FxHashMap<Column, Sum>, column| {
+            meanings.get(&column).cloned().unwrap_or_else(|| vec![(column, Rational::ONE)])
+        };
         let mut work = 0;
         while let Some(Equation { mut sum, sources }) = equations.pop() {
             while sum.len() > 1 {
@@ -75,7 +77,9 @@ impl Arith {
                 let others = sum.iter().filter(|part| part.0 != pivot);
                 let quotients: Sum = others.map(|(column, part)| (*column, part.div_euclid(&least))).collect();
                 let mut widened = meaning(&meanings, pivot);
-                quotients.iter().for_each(|(column, times)| add_scaled(&mut widened, times, &meaning(&meanings, *column)));
+                quotients
+                    .iter()
+                    .for_each(|(column, times)| add_scaled(&mut widened, times, &meaning(&meanings, *column)));
                 work += widened.len() * quotients.len() + equations.len() / 8;
                 meanings.insert(pivot, widened);
                 for sum in equations.iter_mut().map(|equation| &mut equation.sum).chain([&mut sum]) {

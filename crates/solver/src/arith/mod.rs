@@ -213,8 +213,11 @@ impl Arith {
         while let Some(&lit) = trail.lits().get(self.read) {
             self.read += 1;
             if let Some(Some((column, limit))) = self.atoms.get(lit.var()) {
-                let (side, value) =
-                    if lit.is_positive() { (UPPER, limit.clone()) } else { (LOWER, self.columns[column.index()].above(limit)) };
+                let (side, value) = if lit.is_positive() {
+                    (UPPER, limit.clone())
+                } else {
+                    (LOWER, self.columns[column.index()].above(limit))
+                };
                 self.tighten(*column, side, Bound { value, lit }, premises)?;
             }
         }
@@ -225,7 +228,8 @@ impl Arith {
 
     fn tighten(&mut self, column: Column, side: usize, bound: Bound, premises: &mut Vec<Lit>) -> Result<(), Conflict> {
         let data = &mut self.columns[column.index()];
-        if let Some(other) = data.bounds[1 - side].as_ref().filter(|other| is_beyond(&other.value, &bound.value, side)) {
+        if let Some(other) = data.bounds[1 - side].as_ref().filter(|other| is_beyond(&other.value, &bound.value, side))
+        {
             premises.extend([other.lit, bound.lit]);
             return Err(Conflict);
         }
@@ -267,7 +271,10 @@ impl Arith {
         for data in &self.columns {
             for bound in data.bounds.iter().flatten() {
                 let gap = &data.value - &bound.value;
-                if !gap.real.is_zero() && !gap.infinitesimal.is_zero() && gap.real.is_negative() != gap.infinitesimal.is_negative() {
+                if !gap.real.is_zero()
+                    && !gap.infinitesimal.is_zero()
+                    && gap.real.is_negative() != gap.infinitesimal.is_negative()
+                {
                     delta = delta.min((&gap.real / &gap.infinitesimal).abs());
                 }
             }
@@ -285,6 +292,9 @@ impl Solution {
     }
 
     pub fn eval(&self, linear: &Linear) -> Rational {
-        linear.parts.iter().fold(linear.constant.clone(), |sum, (column, factor)| &sum + &(factor * self.value(*column)))
+        linear
+            .parts
+            .iter()
+            .fold(linear.constant.clone(), |sum, (column, factor)| &sum + &(factor * self.value(*column)))
     }
 }

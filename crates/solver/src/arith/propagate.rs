@@ -91,7 +91,8 @@ impl Arith {
             if let Some(lit) = implied.filter(|&lit| trail.is_open(lit)) {
                 let premises = &mut self.propagator.premises;
                 let start = premises.len() as u32;
-                premises.extend((0..entries.len()).filter(|&other| other != at).filter_map(bound).map(|bound| bound.lit));
+                premises
+                    .extend((0..entries.len()).filter(|&other| other != at).filter_map(bound).map(|bound| bound.lit));
                 self.propagator.spans[lit.var()] = (start, premises.len() as u32);
                 trail.imply(lit, Source::Arithmetic);
             }

@@ -62,7 +62,11 @@ impl Arith {
             }
             let use_bland = pivots > PIVOTS_BEFORE_BLAND + self.tableau.row_count();
             let Some(position) = self.entering(row, 1 - violated, use_bland) else {
-                let bounds = self.tableau.row(row).iter().map(|e| &self.columns[e.column.index()].bounds[side_for(e, 1 - violated)]);
+                let bounds = self
+                    .tableau
+                    .row(row)
+                    .iter()
+                    .map(|e| &self.columns[e.column.index()].bounds[side_for(e, 1 - violated)]);
                 premises.extend(bounds.flatten().map(|bound| bound.lit));
                 self.suspect(basic);
                 return Err(Conflict);
@@ -80,7 +84,11 @@ impl Arith {
         let movable = entries.filter(|(_, entry)| self.columns[entry.column.index()].has_room(side_for(entry, side)));
         let cost = |entry: &Entry| {
             let is_bounded = self.columns[entry.column.index()].bounds.iter().any(Option::is_some);
-            if use_bland { (false, 0, entry.column) } else { (is_bounded, self.tableau.column(entry.column).len(), entry.column) }
+            if use_bland {
+                (false, 0, entry.column)
+            } else {
+                (is_bounded, self.tableau.column(entry.column).len(), entry.column)
+            }
         };
         movable.min_by_key(|(_, entry)| cost(entry)).map(|(position, _)| position)
     }

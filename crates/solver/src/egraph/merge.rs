@@ -19,7 +19,14 @@ impl EGraph {
         Ok(())
     }
 
-    fn merge(&mut self, a: Node, b: Node, edge: Edge, trail: &mut Trail, premises: &mut Vec<Lit>) -> Result<(), Conflict> {
+    fn merge(
+        &mut self,
+        a: Node,
+        b: Node,
+        edge: Edge,
+        trail: &mut Trail,
+        premises: &mut Vec<Lit>,
+    ) -> Result<(), Conflict> {
         let weight = |node: Node| {
             let root = &self.nodes[self.root(node).index()];
             (root.tag != 0, root.size)
@@ -32,7 +39,10 @@ impl EGraph {
             self.explain_equal(absorbed, root, trail, premises);
             return Err(Conflict);
         }
-        if matches!(edge, Edge::Congruent { .. }) && self.nodes[a.index()].is_watched && self.nodes[b.index()].is_watched {
+        if matches!(edge, Edge::Congruent { .. })
+            && self.nodes[a.index()].is_watched
+            && self.nodes[b.index()].is_watched
+        {
             let pair = (a.min(b), a.max(b));
             if self.reported.insert(pair) {
                 self.congruent.push(pair);

@@ -48,7 +48,9 @@ type Shape = (Symbol, Node, Node);
 enum Edge {
     Literal(Lit),
     /// Their arguments are equal; `crossed` for equalities whose sides match the other way round.
-    Congruent { crossed: bool },
+    Congruent {
+        crossed: bool,
+    },
     /// One is true, and the other is an equality whose sides are equal.
     Reflexive,
     /// One is false, and the other is an equality whose sides equal these nodes of unlike tags.
@@ -112,7 +114,15 @@ impl EGraph {
     fn add(&mut self, shape: Shape) -> Node {
         let node = Node(self.nodes.len() as u32);
         self.roots.push(node);
-        self.nodes.push(NodeData { shape, next: node, size: 1, tag: 0, lit: None, is_shadowed: false, is_watched: false });
+        self.nodes.push(NodeData {
+            shape,
+            next: node,
+            size: 1,
+            tag: 0,
+            lit: None,
+            is_shadowed: false,
+            is_watched: false,
+        });
         self.parents.push(Vec::new());
         self.forest.push(None);
         if shape.0 != Symbol::LEAF {

@@ -118,7 +118,14 @@ impl Engine {
     }
 
     /// Marks the classes that are linked to that of `array` by stores that `crosses`, and lists them.
-    fn flood(&self, graph: &Graph, reached: &mut Reached, source: Term, array: Term, crosses: impl Fn(Term) -> bool) -> Vec<Node> {
+    fn flood(
+        &self,
+        graph: &Graph,
+        reached: &mut Reached,
+        source: Term,
+        array: Term,
+        crosses: impl Fn(Term) -> bool,
+    ) -> Vec<Node> {
         let mut classes = vec![self.class(array)];
         reached.insert(classes[0], (source, None));
         let mut next = 0;
@@ -144,7 +151,8 @@ impl Engine {
                 }
                 continue;
             }
-            for class in self.flood(graph, &mut reached, cell, array, |store| self.class(terms.args(store)[1]) != index) {
+            for class in self.flood(graph, &mut reached, cell, array, |store| self.class(terms.args(store)[1]) != index)
+            {
                 contents.cells.entry(class).or_default().push(cell);
             }
         }

@@ -45,7 +45,9 @@ fn nth_value(terms: &Terms, sort: Sort, n: u32) -> Option<Value> {
         SortKind::Uninterpreted => Value::Element(n),
         SortKind::BitVec(width) => bits(width)?.into(),
         SortKind::Float(format) => Value::Float(Float::from_bits(format, bits(format.width())?)),
-        SortKind::RoundingMode => Value::RoundingMode(*[NearestEven, NearestAway, TowardPositive, TowardNegative, TowardZero].get(n as usize)?),
+        SortKind::RoundingMode => Value::RoundingMode(
+            *[NearestEven, NearestAway, TowardPositive, TowardNegative, TowardZero].get(n as usize)?,
+        ),
         _ => return None,
     })
 }
@@ -83,10 +85,17 @@ impl Engine {
     }
 
     /// The values of the classes that are neither arrays nor of a datatype.
-    fn scalar_values(&self, terms: &Terms, relevant: &[Term], numbers: FxHashMap<Node, (Term, Rational)>) -> FxHashMap<Node, Value> {
-        let mut classes: FxHashMap<Node, Value> = numbers.into_iter().map(|(class, known)| (class, Value::Number(known.1))).collect();
+    fn scalar_values(
+        &self,
+        terms: &Terms,
+        relevant: &[Term],
+        numbers: FxHashMap<Node, (Term, Rational)>,
+    ) -> FxHashMap<Node, Value> {
+        let mut classes: FxHashMap<Node, Value> =
+            numbers.into_iter().map(|(class, known)| (class, Value::Number(known.1))).collect();
         classes.extend([(Node::TRUE, true.into()), (Node::FALSE, false.into())]);
-        let members = || relevant.iter().copied().filter(|term| self.nodes.contains_key(term) && !is_composite(terms, *term));
+        let members =
+            || relevant.iter().copied().filter(|term| self.nodes.contains_key(term) && !is_composite(terms, *term));
         let mut supply = Supply::default();
         for term in members() {
             if let Some(value) = terms.value(self.reducer.constant_of(term)) {
@@ -106,10 +115,20 @@ impl Engine {
             return terms.args(construction).to_vec();
         }
         let cells = contents.cells.get(&self.class(term)).into_iter().flatten();
-        cells.flat_map(|&cell| [terms.args(cell)[1], cell]).chain(contents.defaults.get(&self.class(term)).copied()).collect()
+        cells
+            .flat_map(|&cell| [terms.args(cell)[1], cell])
+            .chain(contents.defaults.get(&self.class(term)).copied())
+            .collect()
     }
 
-    fn add_composite_values(&self, terms: &Terms, relevant: &[Term], contents: &Contents, classes: &mut FxHashMap<Node, Value>, clashes: &mut Vec<(Term, Term)>) {
+    fn add_composite_values(
+        &self,
+        terms: &Terms,
+        relevant: &[Term],
+        contents: &Contents,
+        classes: &mut FxHashMap<Node, Value>,
+        clashes: &mut Vec<(Term, Term)>,
+    ) {
         let composites = relevant.iter().filter(|&term| is_composite(terms, *term) && self.nodes.contains_key(term));
         let mut pending: Vec<(Term, bool)> = composites.map(|&term| (term, false)).collect();
         while let Some((term, has_parts)) = pending.pop() {
@@ -122,15 +141,26 @@ impl Engine {
                     pending.extend(self.parts(terms, term, contents).into_iter().map(|part| (part, false)));
                 }
             } else if let Some(Op::Construct(constructor)) = self.construction(term).map(|built| terms.op(built)) {
-                let fields = self.parts(terms, term, contents).into_iter().map(|part| classes[&self.class(part)].clone());
+                let fields =
+                    self.parts(terms, term, contents).into_iter().map(|part| classes[&self.class(part)].clone());
                 classes.insert(class, Value::Datatype(constructor, fields.collect()));
             } else if let Value::Array(blank) = &classes[&class] {
                 let value = |term: Term| &classes[&self.class(term)];
-                let mut array = contents.defaults.get(&class).map_or_else(|| blank.clone(), |&default| ArrayValue::new(value(default).clone()));
-                let mut cells: Vec<(&Value, Term)> = contents.cells.get(&class).into_iter().flatten().map(|&cell| (value(terms.args(cell)[1]), cell)).collect();
+                let mut array = contents
+                    .defaults
+                    .get(&class)
+                    .map_or_else(|| blank.clone(), |&default| ArrayValue::new(value(default).clone()));
+                let mut cells: Vec<(&Value, Term)> = contents
+                    .cells
+                    .get(&class)
+                    .into_iter()
+                    .flatten()
+                    .map(|&cell| (value(terms.args(cell)[1]), cell))
+                    .collect();
                 cells.sort();
                 cells.iter().for_each(|&(index, cell)| array.store(index.clone(), value(cell).clone()));
-                let clashing = cells.windows(2).filter(|pair| pair[0].0 == pair[1].0 && value(pair[0].1) != value(pair[1].1));
+                let clashing =
+                    cells.windows(2).filter(|pair| pair[0].0 == pair[1].0 && value(pair[0].1) != value(pair[1].1));
                 clashes.extend(clashing.map(|pair| (terms.args(pair[0].1)[1], terms.args(pair[1].1)[1])));
                 classes.insert(class, Value::Array(array));
             }
@@ -143,7 +173,9 @@ impl Engine {
         let mut first_with: FxHashMap<(Op, Vec<&Value>), Term> = FxHashMap::default();
         for &term in relevant.iter().filter(|term| self.nodes.contains_key(term)) {
             match (terms.op(term), terms.args(term)) {
-                (Op::Eq, &[a, b]) if terms.sort(a) != Sort::BOOL && !self.holds(term) && values[&a] == values[&b] => clashes.push((a, b)),
+                (Op::Eq, &[a, b]) if terms.sort(a) != Sort::BOOL && !self.holds(term) && values[&a] == values[&b] => {
+                    clashes.push((a, b))
+                }
                 (op @ (Op::Apply(_) | Op::Field(..) | Op::Div | Op::IntDiv | Op::Mod), args) => {
                     let key: Vec<&Value> = args.iter().map(|arg| &values[arg]).collect();
                     if Value::apply(op, &key).is_some() {
@@ -174,7 +206,9 @@ impl Engine {
                 (SortKind::Array(..), ..) => self.add_extensionality(terms, a, a, b),
                 (SortKind::Datatype, None, _) => self.split_constructors(terms, a),
                 (SortKind::Datatype, _, None) => self.split_constructors(terms, b),
-                (SortKind::Datatype, ..) => pending.extend(self.parts(terms, a, contents).into_iter().zip(self.parts(terms, b, contents))),
+                (SortKind::Datatype, ..) => {
+                    pending.extend(self.parts(terms, a, contents).into_iter().zip(self.parts(terms, b, contents)))
+                }
                 _ => {}
             }
         }

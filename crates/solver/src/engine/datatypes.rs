@@ -41,7 +41,8 @@ impl Engine {
     pub(super) fn split_constructors(&mut self, terms: &mut Terms, value: Term) {
         let sort = terms.sort(value);
         let Value::Datatype(simplest, _) = Value::zero(terms, sort) else { return };
-        let cases: Vec<Term> = terms.constructors(sort).to_vec().into_iter().map(|case| is_built_by(terms, case, value)).collect();
+        let cases: Vec<Term> =
+            terms.constructors(sort).to_vec().into_iter().map(|case| is_built_by(terms, case, value)).collect();
         let (lemma, preferred) = (terms.or_all(&cases), is_built_by(terms, simplest, value));
         let preferred = self.literal(terms, preferred);
         self.sat.prefer(preferred);
@@ -53,7 +54,8 @@ impl Engine {
             return;
         }
         let inspected = relevant.iter().filter(|&&term| matches!(terms.op(term), Op::Field(..) | Op::Is(_)));
-        let open: Vec<Term> = inspected.map(|&term| terms.args(term)[0]).filter(|&value| self.construction(value).is_none()).collect();
+        let open: Vec<Term> =
+            inspected.map(|&term| terms.args(term)[0]).filter(|&value| self.construction(value).is_none()).collect();
         open.into_iter().for_each(|value| self.split_constructors(terms, value));
     }
 
@@ -89,7 +91,8 @@ impl Engine {
                     visits.insert(self.class(term), Some(path.len()));
                     path.push(term);
                     pending.push(None);
-                    pending.extend(terms.args(construction).iter().filter(|&&arg| is_datatype(arg)).map(|&arg| Some(arg)));
+                    pending
+                        .extend(terms.args(construction).iter().filter(|&&arg| is_datatype(arg)).map(|&arg| Some(arg)));
                 }
                 _ => {}
             }

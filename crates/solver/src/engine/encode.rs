@@ -38,7 +38,8 @@ impl Engine {
     }
 
     fn add_clause(&mut self, terms: &mut Terms, formulas: &[Term], wanted: bool) {
-        let clause: SmallVec<[Lit; 8]> = formulas.iter().map(|&formula| self.literal(terms, formula).when(wanted)).collect();
+        let clause: SmallVec<[Lit; 8]> =
+            formulas.iter().map(|&formula| self.literal(terms, formula).when(wanted)).collect();
         self.sat.add_clause(&clause);
     }
 

@@ -117,7 +117,13 @@ impl Engine {
 
     /// Searches under `assumptions` until the query's deadline, or for about `conflicts` conflicts (then the reason
     /// is a timeout). Adds to the query's counts and log. It reads neither the query's assertions nor its assumptions.
-    pub fn solve(&mut self, terms: &mut Terms, query: &mut Query, assumptions: &[Term], conflicts: Option<u64>) -> Outcome {
+    pub fn solve(
+        &mut self,
+        terms: &mut Terms,
+        query: &mut Query,
+        assumptions: &[Term],
+        conflicts: Option<u64>,
+    ) -> Outcome {
         self.sat.backtrack(0, &mut self.theories);
         self.theories.arith.deadline = query.deadline;
         if let Err(reason) = self.take_in(terms, query, assumptions) {
@@ -134,10 +140,12 @@ impl Engine {
     fn take_in(&mut self, terms: &mut Terms, query: &mut Query, assumptions: &[Term]) -> Result<(), Reason> {
         let (formulas, reduced) = self.reducer.reduce(terms, query, &self.fresh, assumptions)?;
         self.fresh.clear();
-        self.features = formulas.iter().chain(&reduced).fold(self.features, |all, &formula| all | terms.features(formula));
+        self.features =
+            formulas.iter().chain(&reduced).fold(self.features, |all, &formula| all | terms.features(formula));
         self.queue.extend(&formulas);
         self.roots.extend(formulas);
-        self.assumptions = assumptions.iter().zip(reduced).map(|(&given, term)| (given, term, self.literal(terms, term))).collect();
+        self.assumptions =
+            assumptions.iter().zip(reduced).map(|(&given, term)| (given, term, self.literal(terms, term))).collect();
         Ok(())
     }
 
@@ -177,7 +185,8 @@ impl Engine {
         let solution = self.theories.arith.solution();
         let numbers = self.attempt(|engine| engine.check_numbers(terms, &relevant, &solution))?;
         self.attempt(|engine| engine.check_products(terms, &relevant, &solution))??;
-        self.candidate = self.attempt(|engine| engine.check_candidate(terms, &relevant, numbers, &reads, &solution))??;
+        self.candidate =
+            self.attempt(|engine| engine.check_candidate(terms, &relevant, numbers, &reads, &solution))??;
         if relevant.iter().any(|&term| terms.op(term) == Op::Forall) {
             return Err(Objection::GiveUp(Reason::Quantifiers));
         }
@@ -244,7 +253,11 @@ impl Engine {
     /// After `Unsat`: the assumptions that were needed.
     pub fn core(&self) -> Vec<Term> {
         let blamed: FxHashSet<Lit> = self.sat.core.iter().copied().collect();
-        self.assumptions.iter().filter(|assumption| blamed.contains(&assumption.2)).map(|assumption| assumption.0).collect()
+        self.assumptions
+            .iter()
+            .filter(|assumption| blamed.contains(&assumption.2))
+            .map(|assumption| assumption.0)
+            .collect()
     }
 
     /// After `Sat`: the value of a term in the abstract model; `None` if the formulas hold whatever it is. Bit-vectors

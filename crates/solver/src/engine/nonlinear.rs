@@ -12,7 +12,12 @@ const MAX_ROUNDS: u32 = 400;
 const GRID: i64 = 1 << 12;
 
 impl Engine {
-    pub(super) fn check_products(&mut self, terms: &mut Terms, relevant: &[Term], solution: &Solution) -> Result<(), Objection> {
+    pub(super) fn check_products(
+        &mut self,
+        terms: &mut Terms,
+        relevant: &[Term],
+        solution: &Solution,
+    ) -> Result<(), Objection> {
         let mut wrong = Vec::new();
         for &product in relevant.iter().filter(|&&term| terms.op(term) == Op::Mul && self.columns.contains_key(&term)) {
             let parts = [terms.args(product)[0], terms.args(product)[1], product];

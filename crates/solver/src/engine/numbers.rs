@@ -42,7 +42,9 @@ impl Engine {
         while let Some((term, weight)) = pending.pop_last() {
             match (terms.as_number(term), terms.op(term), terms.args(term)) {
                 (Some(value), ..) => linear.constant += &(&weight * value),
-                (_, Op::Add | Op::ToReal, args) => args.iter().for_each(|&arg| *pending.entry(arg).or_default() += &weight),
+                (_, Op::Add | Op::ToReal, args) => {
+                    args.iter().for_each(|&arg| *pending.entry(arg).or_default() += &weight)
+                }
                 (_, Op::Mul, &[factor, rest]) if let Some(factor) = terms.as_number(factor) => {
                     *pending.entry(rest).or_default() += &(&weight * factor);
                 }
@@ -100,7 +102,12 @@ impl Engine {
     }
 
     /// Checks that the simplex gives equal terms equal values. Gives a member and the value of each class that it knows.
-    pub(super) fn check_numbers(&mut self, terms: &mut Terms, relevant: &[Term], solution: &Solution) -> FxHashMap<Node, (Term, Rational)> {
+    pub(super) fn check_numbers(
+        &mut self,
+        terms: &mut Terms,
+        relevant: &[Term],
+        solution: &Solution,
+    ) -> FxHashMap<Node, (Term, Rational)> {
         let mut classes: FxHashMap<Node, (Term, Rational)> = FxHashMap::default();
         let mut disagreements = Vec::new();
         for &term in relevant.iter().filter(|&term| terms.sort(*term).is_number() && self.nodes.contains_key(term)) {
@@ -119,7 +126,10 @@ impl Engine {
     pub(super) fn define_arithmetic(&mut self, terms: &mut Terms, term: Term) {
         let args = terms.args(term);
         let (a, b, sort) = (args[0], args[args.len() - 1], terms.sort(term));
-        [term, a, b].into_iter().filter(|&part| !is_linear_op(terms, part)).for_each(|part| drop(self.column(terms, part)));
+        [term, a, b]
+            .into_iter()
+            .filter(|&part| !is_linear_op(terms, part))
+            .for_each(|part| drop(self.column(terms, part)));
         let zero = terms.number(sort, Rational::ZERO);
         let facts = match terms.op(term) {
             Op::Mul => {

@@ -50,7 +50,13 @@ impl Reducer {
     }
 
     /// The images of `formulas`, with the constraints that they need, and the images of `assumptions`.
-    pub fn reduce(&mut self, terms: &mut Terms, query: &mut Query, formulas: &[Term], assumptions: &[Term]) -> Result<(Vec<Term>, Vec<Term>), Reason> {
+    pub fn reduce(
+        &mut self,
+        terms: &mut Terms,
+        query: &mut Query,
+        formulas: &[Term],
+        assumptions: &[Term],
+    ) -> Result<(Vec<Term>, Vec<Term>), Reason> {
         let all = [formulas, assumptions].concat();
         if all.iter().any(|&formula| terms.features(formula).intersects(Features::QUANTIFIER)) {
             // Instances would bring applications that no constraint covers.
@@ -64,7 +70,10 @@ impl Reducer {
         }
         let first_new = self.reduced.len();
         let mut cache = std::mem::take(&mut self.images);
-        let mut images: Vec<Term> = all.iter().map(|&root| terms.transform(root, &mut cache, |terms, term, args| self.image(terms, term, args))).collect();
+        let mut images: Vec<Term> = all
+            .iter()
+            .map(|&root| terms.transform(root, &mut cache, |terms, term, args| self.image(terms, term, args)))
+            .collect();
         self.images = cache;
         if self.pairs > MAX_PAIRS {
             return Err(Reason::TooLarge);

@@ -27,7 +27,9 @@ impl Engine {
             let value = || known.unwrap_or_else(|| self.holds(term));
             match op {
                 Op::Not => pending.push((args[0], Some(!value()))),
-                Op::And | Op::Or if value() == (op == Op::And) => pending.extend(args.iter().map(|&arg| (arg, Some(op == Op::And)))),
+                Op::And | Op::Or if value() == (op == Op::And) => {
+                    pending.extend(args.iter().map(|&arg| (arg, Some(op == Op::And))))
+                }
                 Op::And | Op::Or => {
                     let mut deciding = args.iter().filter(|&&arg| self.holds(arg) == (op == Op::Or));
                     if !deciding.clone().any(|arg| seen.contains(arg)) {
@@ -43,7 +45,8 @@ impl Engine {
                 relevant.push(term);
             }
             // A constant or constructor in the class gives it its value.
-            let root = node.map(|&node| self.theories.egraph.root(node)).filter(|&root| self.theories.egraph.is_tagged(root));
+            let root =
+                node.map(|&node| self.theories.egraph.root(node)).filter(|&root| self.theories.egraph.is_tagged(root));
             pending.extend(root.and_then(|root| self.term_of(root)).map(|term| (term, None)));
             pending.extend(self.lemmas.get(&term).into_iter().flatten().map(|&lemma| (lemma, Some(true))));
         }

@@ -123,7 +123,8 @@ impl Sat {
     fn glue(&mut self, lits: &[Lit]) -> u32 {
         self.stamp += 1;
         self.level_stamps.resize(self.level_stamps.len().max(self.trail.level() + 1), 0);
-        let stamps = lits.iter().map(|&lit| std::mem::replace(&mut self.level_stamps[self.trail.level_of(lit)], self.stamp));
+        let stamps =
+            lits.iter().map(|&lit| std::mem::replace(&mut self.level_stamps[self.trail.level_of(lit)], self.stamp));
         stamps.filter(|&old| old != self.stamp).count() as u32
     }
 

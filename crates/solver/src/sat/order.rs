@@ -80,7 +80,8 @@ impl Order {
         let (var, mut at) = (self.heap[0], 0);
         while 2 * at + 1 < self.heap.len() {
             let left = 2 * at + 1;
-            let child = left + usize::from(left + 1 < self.heap.len() && self.precedes(self.heap[left + 1], self.heap[left]));
+            let child =
+                left + usize::from(left + 1 < self.heap.len() && self.precedes(self.heap[left + 1], self.heap[left]));
             if !self.precedes(self.heap[child], var) {
                 break;
             }

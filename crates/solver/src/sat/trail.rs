@@ -120,7 +120,8 @@ impl Trail {
         debug_assert!(self.is_open(lit));
         self.values[lit.index()] = 1;
         self.values[(!lit).index()] = -1;
-        self.assignments[lit.var()] = Assignment { level: self.level() as u32, position: self.lits.len() as u32, cause };
+        self.assignments[lit.var()] =
+            Assignment { level: self.level() as u32, position: self.lits.len() as u32, cause };
         self.lits.push(lit);
     }
 }
