@@ -12,6 +12,7 @@ mod query;
 mod refine;
 mod rewrite;
 mod sat;
+pub mod smtlib;
 mod solver;
 mod term;
 mod value;

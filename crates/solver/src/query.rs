@@ -130,6 +130,15 @@ impl Stats {
     }
 }
 
+/// As a list of SMT-LIB attributes.
+impl fmt::Display for Stats {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        let Stats { conflicts, decisions, propagations, restarts, lemmas, instances, refinements } = self;
+        write!(f, "(:conflicts {conflicts} :decisions {decisions} :propagations {propagations} :restarts {restarts} ")?;
+        write!(f, ":lemmas {lemmas} :instances {instances} :refinements {refinements})")
+    }
+}
+
 /// One stage of a check, kept when [`Options::log`] is set.
 #[derive(Clone, Debug)]
 #[non_exhaustive]

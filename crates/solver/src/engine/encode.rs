@@ -68,8 +68,11 @@ impl Engine {
         stack.push((root, false));
         while let Some((term, expanded)) = stack.pop() {
             if expanded {
-                self.define(terms, term);
-            } else if self.defined.insert(term) {
+                // Defining an argument may have defined the term itself, as an axiom of that argument.
+                if self.defined.insert(term) {
+                    self.define(terms, term);
+                }
+            } else if !self.defined.contains(&term) {
                 stack.push((term, true));
                 if terms.op(term) != Op::Forall {
                     stack.extend(terms.args(term).iter().rev().map(|&arg| (arg, false)));

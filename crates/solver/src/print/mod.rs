@@ -18,8 +18,8 @@ use crate::{Op, Sort, SortKind, Term, Terms};
 enum Named {
     Sort(Sort),
     Op(Op),
-    /// An extension, at one width.
-    Helper(Op, u32),
+    /// An extension, at one sort of its last argument.
+    Helper(Op, Sort),
 }
 
 /// Writes terms, using the names that it has been given in place of the declared ones.
@@ -106,8 +106,8 @@ impl<'a> Printer<'a> {
         if let Some(name) = self.terms.name(term) {
             return self.name(Named::Op(op), name);
         }
-        let width = self.terms.args(term).first().map_or(0, |&arg| self.terms.width(arg));
-        self.names.get(&Named::Helper(op, width)).cloned().unwrap_or_else(|| self.op(op))
+        let sort = self.terms.args(term).last().map_or(Sort::BOOL, |&arg| self.terms.sort(arg));
+        self.names.get(&Named::Helper(op, sort)).cloned().unwrap_or_else(|| self.op(op))
     }
 
     fn term(&self, root: Term) -> String {

@@ -2,6 +2,7 @@
 
 use std::fmt::Write;
 
+use dashu_int::UBig;
 use rustc_hash::FxHashSet;
 
 use super::{Named, PLAIN_OPS, Printer, quote};
@@ -117,6 +118,7 @@ impl Script<'_> {
                 let _ = writeln!(self.out, "(declare-fun {name} ({}) {sort})", parameters.join(" "));
             }
             Op::Splice | Op::FpToBits => return self.axiomatise(term, &sort),
+            Op::FpMin | Op::FpMax | Op::FpToUbv(_) | Op::FpToSbv(_) => self.define_helper(term, &sort),
             _ if (Op::BvUaddo..=Op::BvCtz).contains(&op) => self.define_helper(term, &sort),
             _ => {}
         }
@@ -153,19 +155,43 @@ impl Script<'_> {
         self.printer.abbreviations.insert(term, name);
     }
 
-    /// Defines an overflow predicate or a bit count, once for each width.
+    /// Defines an extension as a function, once for each sort that it is used at.
     fn define_helper(&mut self, term: Term, sort: &str) {
         let terms = self.printer.terms;
         let (op, args) = (terms.op(term), terms.args(term));
-        let width = terms.width(args[0]);
-        let hint = format!("{}{width}", self.printer.op(op).trim_start_matches("bv"));
-        let Some(name) = self.introduce(Named::Helper(op, width), &hint) else { return };
-        let parameters: String = ["a", "b"][..args.len()].iter().map(|p| format!("({p} (_ BitVec {width}))")).collect();
-        let _ = writeln!(self.out, "(define-fun {name} ({parameters}) {sort} {})", helper_body(op, width));
+        let last = args[args.len() - 1];
+        let hint = format!("{op:?}_{}", terms.width(last)).to_lowercase().replace(['(', ')'], "");
+        let Some(name) = self.introduce(Named::Helper(op, terms.sort(last)), &hint) else { return };
+        let parameter = |(name, &arg)| format!("({name} {})", self.printer.sort(terms.sort(arg)));
+        let parameters: String = ["a", "b"].into_iter().zip(args).map(parameter).collect();
+        let body = match terms.kind(terms.sort(last)) {
+            SortKind::Float(format) => total_float_body(op, &self.printer.op(op), &self.printer.op(Op::FpToFp(format))),
+            _ => bit_vector_body(op, terms.width(last)),
+        };
+        let _ = writeln!(self.out, "(define-fun {name} ({parameters}) {sort} {body})");
     }
 }
 
-fn helper_body(op: Op, width: u32) -> String {
+/// Settles the cases that the `standard` operator leaves open.
+fn total_float_body(op: Op, standard: &str, to_float: &str) -> String {
+    let (width, magnitude) = match op {
+        Op::FpToUbv(width) => (width, width as usize),
+        Op::FpToSbv(width) => (width, width as usize - 1),
+        _ => {
+            let wins = if op == Op::FpMin { "fp.isNegative" } else { "fp.isPositive" };
+            return format!("(ite (and (fp.isZero a) (fp.isZero b)) (ite ({wins} a) a b) ({standard} a b))");
+        }
+    };
+    let limit = format!("({to_float} RTP {}.0)", UBig::ONE << magnitude);
+    let greatest = format!("(_ bv{} {width})", UBig::ones(magnitude));
+    let floor = if op == Op::FpToUbv(width) { format!("({to_float} RTP 0.0)") } else { format!("(fp.neg {limit})") };
+    format!(
+        "(let ((r (fp.roundToIntegral a b))) (ite (fp.isNaN b) (_ bv0 {width}) (ite (fp.geq r {limit}) {greatest} \
+         (ite (fp.leq r {floor}) (bvnot {greatest}) ({standard} a b)))))"
+    )
+}
+
+fn bit_vector_body(op: Op, width: u32) -> String {
     let changes_when_widened = |op: &str, extend: &str, more: u32| {
         let widen = format!("(_ {extend}_extend {more})");
         format!("(distinct ({op} ({widen} a) ({widen} b)) ({widen} ({op} a b)))")
