@@ -1,0 +1,24 @@
+//! What lowering one function needs to know about the whole file.
+
+mod effects;
+mod sharing;
+
+pub(crate) use effects::{Effects, Reach};
+pub(crate) use sharing::Exposure;
+
+use crate::tree::Program;
+
+pub(crate) struct Analysis {
+    /// For each global.
+    pub exposure: Vec<Exposure>,
+    /// For each function.
+    effects: Vec<Effects>,
+}
+
+impl Analysis {
+    pub fn of(program: &Program) -> Self {
+        let mut analysis = Self { exposure: sharing::exposure(program), effects: Vec::new() };
+        analysis.summarise_functions(program);
+        analysis
+    }
+}

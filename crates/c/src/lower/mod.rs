@@ -1,0 +1,141 @@
+//! Lowers the typed tree to SSA, one function and all that it reaches at a time.
+//!
+//! Most code never lets an indeterminate value out of the variable that holds it. So lowering first assumes that, which
+//! gives simpler code, and starts again with a fuller [`Plan`] if the result shows that the assumption was wrong.
+
+mod arithmetic;
+mod calls;
+mod cleanup;
+mod emit;
+mod expressions;
+mod format;
+mod frame;
+mod globals;
+mod intrinsics;
+mod locals;
+mod memory;
+mod order;
+mod output;
+mod places;
+mod shapes;
+mod statements;
+
+use equiv_ir as ir;
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use crate::syntax::{Positions, Span};
+use crate::tree::{Body, FunctionId, GlobalId, Program};
+use crate::types::{RecordId, Signature};
+use crate::{Lowered, Unit};
+use frame::Frame;
+
+/// The reason given where a struct with indeterminate members goes somewhere that cannot say which they are.
+const PARTLY_UNDEFINED: &str = "a struct that is copied out with some members uninitialised";
+
+/// The fault of a function that returns no value to a caller that wants one.
+const NO_RESULT: &str = "the function ends without returning a value";
+
+/// How much must be known about indeterminate values.
+#[derive(Clone, Default, PartialEq, Eq)]
+struct Plan {
+    /// Memory may hold indeterminate bits, and structs are passed with a flag for each member.
+    tracks_copies: bool,
+    /// The functions that may end without a value, and whose result some caller ignores.
+    optional_results: FxHashSet<FunctionId>,
+}
+
+pub(crate) fn lower(unit: &Unit, root: FunctionId, preconditions: &[&Body]) -> Lowered {
+    let mut plan = Plan::default();
+    loop {
+        let mut lowering = Lowering::new(unit, plan.clone());
+        let function = lowering.entry_point(root);
+        let precondition = (!preconditions.is_empty()).then(|| lowering.precondition(root, preconditions));
+        lowering.finish();
+        let needed = lowering.needed_plan();
+        if needed == plan {
+            return Lowered { module: lowering.module, function, precondition };
+        }
+        plan = needed;
+    }
+}
+
+/// A module under construction.
+struct Lowering<'a> {
+    unit: &'a Unit,
+    program: &'a Program,
+    plan: Plan,
+    module: ir::Module,
+    positions: Positions<'a>,
+    files: FxHashMap<u32, ir::FileId>,
+    records: FxHashMap<RecordId, ir::TypeId>,
+    externs: FxHashMap<String, ir::ExternId>,
+    functions: FxHashMap<FunctionId, ir::FunctionId>,
+    globals: FxHashMap<GlobalId, ir::GlobalId>,
+    pending_functions: Vec<FunctionId>,
+    pending_globals: Vec<GlobalId>,
+    /// The functions whose address is taken, each with the global that stands for it.
+    addressed: Vec<(FunctionId, ir::GlobalId)>,
+    /// For each type of function that is called through a pointer, the function that makes such calls.
+    dispatchers: Vec<(Signature, ir::FunctionId)>,
+    results_ignored: FxHashSet<FunctionId>,
+}
+
+impl<'a> Lowering<'a> {
+    fn new(unit: &'a Unit, plan: Plan) -> Self {
+        Self {
+            unit,
+            program: &unit.program,
+            plan,
+            module: ir::Module::default(),
+            positions: unit.sources.positions(&unit.tokens),
+            files: FxHashMap::default(),
+            records: FxHashMap::default(),
+            externs: FxHashMap::default(),
+            functions: FxHashMap::default(),
+            globals: FxHashMap::default(),
+            pending_functions: Vec::new(),
+            pending_globals: Vec::new(),
+            addressed: Vec::new(),
+            dispatchers: Vec::new(),
+            results_ignored: FxHashSet::default(),
+        }
+    }
+
+    /// Lowers all that has been asked for. Dispatchers come last, when every function that they may call is known.
+    fn finish(&mut self) {
+        let mut dispatched = (0, 0);
+        loop {
+            if let Some(id) = self.pending_functions.pop() {
+                self.define_function(id);
+            } else if let Some(id) = self.pending_globals.pop() {
+                self.define_global(id);
+            } else if dispatched != (self.dispatchers.len(), self.addressed.len()) {
+                dispatched = (self.dispatchers.len(), self.addressed.len());
+                self.dispatchers.clone().iter().for_each(|(signature, id)| self.define_dispatcher(signature, *id));
+            } else {
+                let flag = self.module.types.bool();
+                return self.module.functions.values_mut().for_each(|function| cleanup::clean(function, flag));
+            }
+        }
+    }
+
+    fn needed_plan(&self) -> Plan {
+        let mut plan = self.plan.clone();
+        plan.tracks_copies |= self.module.functions.values().flat_map(ir::Function::insts).any(|inst| match &inst.op {
+            ir::Op::Check(fault) => &*fault.message == PARTLY_UNDEFINED,
+            op => matches!(op, ir::Op::Alloc(_)),
+        });
+        let may_lack_result = |id: &&FunctionId| {
+            let mut ends = self.module.functions[self.functions[id]].blocks.values().map(|block| &block.terminator);
+            ends.any(|end| matches!(end, ir::Terminator::Fault(fault) if &*fault.message == NO_RESULT))
+        };
+        plan.optional_results.extend(self.results_ignored.iter().filter(may_lack_result));
+        plan
+    }
+
+    fn span(&mut self, span: Span) -> Option<ir::Span> {
+        let (file, bytes) = self.positions.bytes(span)?;
+        let file = *self.files.entry(file).or_insert_with(|| self.module.sources.push(self.unit.sources.source(file)));
+        Some(ir::Span { file, start: bytes.start as u32, end: bytes.end as u32 })
+    }
+}

@@ -1,0 +1,80 @@
+//! How a file is to be preprocessed, from flags or from a project's `compile_commands.json`.
+
+use std::path::{Path, PathBuf};
+
+use serde::Deserialize;
+
+use crate::Error;
+
+/// The settings that a C file is read under.
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct Options {
+    /// Folders to search for headers, as with `-I`.
+    pub include_dirs: Vec<PathBuf>,
+    /// Macros, each `NAME` or `NAME=VALUE`, as with `-D`.
+    pub defines: Vec<String>,
+    /// The language standard, as with `-std=`. The default is `gnu17`.
+    pub standard: Option<String>,
+    /// Preconditions: C expressions over a function's parameters. They may use the file's macros.
+    pub assumptions: Vec<String>,
+}
+
+/// One entry of a compilation database.
+#[derive(Deserialize)]
+struct Entry {
+    directory: PathBuf,
+    file: PathBuf,
+    arguments: Option<Vec<String>>,
+    command: Option<String>,
+}
+
+impl Options {
+    /// Adds the include paths, defines and standard that the compilation database `database` gives for `source`.
+    ///
+    /// The entry whose path has the longest tail in common with `source` is used, so that a copy of a file gets the
+    /// flags of its original. Nothing in the database is run, and all other flags are left out.
+    pub fn add_compile_commands(&mut self, database: &Path, source: &Path) -> Result<(), Error> {
+        let name = database.display();
+        let text = std::fs::read(database).map_err(|e| Error::new(format!("cannot read {name}: {e}")))?;
+        let entries: Vec<Entry> = serde_json::from_slice(&crate::encoding::to_byte_encoding(&text))
+            .map_err(|e| Error::new(format!("{name} is not a compilation database: {e}")))?;
+        let base = database.parent().unwrap_or(Path::new(""));
+        let wanted = resolve(source);
+        let likeness = |entry: &Entry| common_tail(&resolve(&base.join(&entry.directory).join(&entry.file)), &wanted);
+        let Some(entry) = entries.iter().rev().max_by_key(|e| likeness(e)).filter(|e| likeness(e) > 0) else {
+            return Err(Error::new(format!("{name} has no entry for {}", source.display()))
+                .with_help("pass the file's include paths and macros with -I and -D"));
+        };
+        let words = entry.arguments.clone().or_else(|| shlex::split(entry.command.as_deref()?));
+        let words = words.ok_or_else(|| Error::new(format!("{name} has no command for {}", source.display())))?;
+        self.add_flags(&words, &base.join(&entry.directory));
+        Ok(())
+    }
+
+    fn add_flags(&mut self, words: &[String], directory: &Path) {
+        let mut defines: Vec<String> = Vec::new();
+        let mut words = words.iter().skip(1).map(String::as_str);
+        while let Some(word) = words.next() {
+            let flags = ["-I", "-isystem", "-iquote", "-idirafter", "-D", "-U", "-std="];
+            let Some((flag, joined)) = flags.iter().find_map(|f| Some((*f, word.strip_prefix(f)?))) else { continue };
+            let Some(value) = Some(joined).filter(|v| !v.is_empty()).or_else(|| words.next()) else { break };
+            match flag {
+                "-D" => defines.push(value.to_owned()),
+                "-U" => defines.retain(|define| define.split('=').next() != Some(value)),
+                "-std=" => self.standard = Some(value.to_owned()),
+                _ => self.include_dirs.push(directory.join(value)),
+            }
+        }
+        // The last definition wins, and the caller's own should.
+        self.defines.splice(0..0, defines);
+    }
+}
+
+fn resolve(path: &Path) -> PathBuf {
+    path.canonicalize().or_else(|_| std::path::absolute(path)).unwrap_or_else(|_| path.to_owned())
+}
+
+fn common_tail(a: &Path, b: &Path) -> usize {
+    a.components().rev().zip(b.components().rev()).take_while(|(a, b)| a == b).count()
+}
