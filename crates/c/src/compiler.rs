@@ -60,7 +60,8 @@ impl Compiler<'_> {
         let whole = Path::new(&variable).is_file();
         let words: Vec<&str> = if whole { vec![&variable] } else { variable.split_whitespace().collect() };
         let program = Path::new(words.first().unwrap_or(&"cc"));
-        let mut command = Command::new(if program.components().count() > 1 { absolute(program) } else { program.into() });
+        let mut command =
+            Command::new(if program.components().count() > 1 { absolute(program) } else { program.into() });
         command.args(words.iter().skip(1)).args([mode, "-w", "-ftabstop=1", "-x", "c"]);
         command.arg(format!("-std={}", self.options.standard.as_deref().unwrap_or("gnu17")));
         // Both make glibc declare plain functions in place of macros over its internals.

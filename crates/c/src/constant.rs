@@ -28,10 +28,6 @@ pub(crate) enum Base {
 impl Constant {
     pub const NULL: Self = Self::Address(Base::Null, 0);
 
-    pub fn zero(ty: &Type) -> Self {
-        Self::from_bits(0, ty)
-    }
-
     /// The scalar that is stored as `bits`.
     pub fn from_bits(bits: u128, ty: &Type) -> Self {
         match ty.kind {

@@ -10,7 +10,6 @@ pub(crate) const MAX_OBJECT_SIZE: u64 = 1 << 56;
 pub(crate) struct Record {
     /// The tag, or else the first typedef name.
     pub name: Option<String>,
-    pub has_tag: bool,
     pub is_union: bool,
     pub layout: Option<Layout>,
 }
@@ -71,7 +70,7 @@ impl std::ops::IndexMut<RecordId> for Records {
 
 impl Records {
     pub fn declare(&mut self, name: Option<String>, is_union: bool) -> RecordId {
-        self.0.push(Record { has_tag: name.is_some(), name, is_union, layout: None });
+        self.0.push(Record { name, is_union, layout: None });
         RecordId(self.0.len() - 1)
     }
 

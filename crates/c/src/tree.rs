@@ -124,7 +124,11 @@ pub(crate) enum Stmt {
     If(Expr, Vec<Stmt>, Vec<Stmt>),
     Label(LabelId),
     Goto(LabelId),
-    Switch { value: Expr, cases: Vec<Case>, default: LabelId },
+    Switch {
+        value: Expr,
+        cases: Vec<Case>,
+        default: LabelId,
+    },
     Return(Option<Expr>, Span),
     Unsupported(Refusal),
 }
@@ -168,9 +172,16 @@ pub(crate) enum ExprKind {
     /// Both operands have one type, or are pointers. The result is a `_Bool`.
     Compare(Relation, Box<[Expr; 2]>),
     /// A pointer and an integer.
-    Offset { operands: Box<[Expr; 2]>, scale: u64, backwards: bool },
+    Offset {
+        operands: Box<[Expr; 2]>,
+        scale: u64,
+        backwards: bool,
+    },
     /// The difference of two pointers.
-    Distance { operands: Box<[Expr; 2]>, scale: u64 },
+    Distance {
+        operands: Box<[Expr; 2]>,
+        scale: u64,
+    },
     /// A `_Bool` and two values, of which one is evaluated. `&&`, `||` and `!` are written with it too.
     Conditional(Box<[Expr; 3]>),
     /// Two values in order; the first is dropped.
@@ -200,7 +211,7 @@ pub(crate) struct Update {
 pub(crate) enum Callee {
     Function(FunctionId),
     /// The first operand is a pointer to the function.
-    Pointer(Arc<Signature>),
+    Pointer,
     /// `__builtin_add_overflow` and its kin: two integers and a pointer to a third.
     Checked(Arith),
 }
@@ -242,7 +253,11 @@ pub(crate) enum PlaceKind {
     Local(LocalId),
     Global(GlobalId),
     Deref(Expr),
-    Member { record: Box<Place>, bit_offset: u64, is_bit_field: bool },
+    Member {
+        record: Box<Place>,
+        bit_offset: u64,
+        is_bit_field: bool,
+    },
     /// An element of an array, which must lie within it.
     Element(Box<Place>, Expr),
     /// A compound literal, or a struct value whose member is wanted.

@@ -31,7 +31,11 @@ pub(crate) enum Kind {
     Function(Arc<Signature>),
     Record(RecordId),
     /// A type that can be laid out and pointed to, but whose values equiv does not model.
-    Opaque { name: &'static str, size: u64, alignment: u64 },
+    Opaque {
+        name: &'static str,
+        size: u64,
+        alignment: u64,
+    },
 }
 
 /// An integer type. As in gcc, a bit-field has a type of its own width.

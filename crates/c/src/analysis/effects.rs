@@ -109,9 +109,10 @@ impl Analysis {
             ExprKind::Read(place) => (&**place, &mut effects.reads),
             ExprKind::Assign(place, _) => (&**place, &mut effects.writes),
             ExprKind::Update(update) => (&update.place, &mut effects.writes),
-            ExprKind::Call(Callee::Pointer(_), _) => return effects.add(&Effects::unknown()),
+            ExprKind::Call(Callee::Pointer, _) => return effects.add(&Effects::unknown()),
             ExprKind::Call(Callee::Checked(_), arguments) => {
-                effects.writes.anywhere |= !matches!(&arguments[2].kind, ExprKind::AddressOf(to) if to.local().is_some());
+                effects.writes.anywhere |=
+                    !matches!(&arguments[2].kind, ExprKind::AddressOf(to) if to.local().is_some());
                 return;
             }
             _ => return,
@@ -127,7 +128,7 @@ impl Analysis {
     pub fn of_callee(&self, program: &Program, callee: &Callee) -> Effects {
         match callee {
             Callee::Function(id) => self.effects[program.resolve(*id).0].clone(),
-            Callee::Pointer(_) => Effects::unknown(),
+            Callee::Pointer => Effects::unknown(),
             Callee::Checked(_) => Effects::default(),
         }
     }
@@ -151,7 +152,9 @@ impl Analysis {
     /// Whether the two may give different results in different orders.
     pub fn interfere(&self, a: &Effects, b: &Effects) -> bool {
         let one_way = |a: &Effects, b: &Effects| {
-            (a.is_observed && (b.is_observed || b.stops)) || self.meet(&a.writes, &b.reads) || self.meet(&a.writes, &b.writes)
+            (a.is_observed && (b.is_observed || b.stops))
+                || self.meet(&a.writes, &b.reads)
+                || self.meet(&a.writes, &b.writes)
         };
         one_way(a, b) || one_way(b, a)
     }
@@ -162,7 +165,8 @@ impl Analysis {
 
     pub fn reaches_global(&self, reach: &Reach, id: GlobalId) -> bool {
         let exposure = self.exposure[id.0];
-        reach.globals.contains(&id) || (reach.anywhere && exposure.is_pointed_at && exposure.sharing != Sharing::Constant)
+        reach.globals.contains(&id)
+            || (reach.anywhere && exposure.is_pointed_at && exposure.sharing != Sharing::Constant)
     }
 
     /// Whether an arbitrary pointer may point into `reach`.

@@ -8,9 +8,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::constant::{Base, Constant};
 use crate::library::{Intrinsic, MODEL_PREFIX};
-use crate::tree::{
-    Body, Callee, Expr, ExprKind, FunctionId, GlobalId, LocalId, Node, Place, PlaceKind, Program, Stmt,
-};
+use crate::tree::{Body, Callee, Expr, ExprKind, FunctionId, GlobalId, LocalId, Node, Place, PlaceKind, Program, Stmt};
 use crate::types::Int;
 
 #[derive(Clone, Copy)]
@@ -181,7 +179,7 @@ impl Flow<'_> {
     fn call(&mut self, callee: &Callee, arguments: &[Expr], to: Point) {
         let id = match callee {
             Callee::Function(id) => self.program.resolve(*id),
-            Callee::Pointer(_) => return arguments.iter().for_each(|argument| self.value(argument, Point::Leaked)),
+            Callee::Pointer => return arguments.iter().for_each(|argument| self.value(argument, Point::Leaked)),
             Callee::Checked(_) => return self.values(arguments, &[Point::Harmless, Point::Harmless, Point::Written]),
         };
         let (body, intrinsic) = (self.program.body(id), Intrinsic::of(&self.program.functions[id.0]));

@@ -75,7 +75,11 @@ impl Frame<'_, '_> {
             let greatest = self.constant_like(i128::MAX >> (128 - int.bits), value);
             let limit = self.binary(Binary::LShr, greatest, count);
             let fits = self.test(Op::Compare(Compare::Ule), &[value, limit]);
-            self.builder.check(fits, FaultKind::OverflowUndefined, "signed left shift overflows, or shifts a negative number");
+            self.builder.check(
+                fits,
+                FaultKind::OverflowUndefined,
+                "signed left shift overflows, or shifts a negative number",
+            );
         }
         self.binary(Binary::Shl, value, count)
     }
@@ -98,7 +102,9 @@ impl Frame<'_, '_> {
 
     pub(super) fn compare(&mut self, relation: Relation, [left, right]: [Value; 2], ty: &Type) -> Value {
         let (strict, mut values) = match relation {
-            Relation::Equal | Relation::NotEqual => return self.equality(relation == Relation::Equal, [left, right], ty),
+            Relation::Equal | Relation::NotEqual => {
+                return self.equality(relation == Relation::Equal, [left, right], ty);
+            }
             Relation::Less => (true, [left, right]),
             Relation::LessOrEqual => (false, [left, right]),
             Relation::Greater => (true, [right, left]),
@@ -197,7 +203,8 @@ impl Frame<'_, '_> {
         let least = if int.signed { -above } else { 0.0 };
         let digits = if float == Float::Single { f32::MANTISSA_DIGITS } else { f64::MANTISSA_DIGITS };
         // Where the number just below the least integer cannot be written, nothing lies between the two.
-        let (bound, op) = if int.signed && int.bits > digits { (least, FloatCompare::Le) } else { (least - 1.0, FloatCompare::Lt) };
+        let (bound, op) =
+            if int.signed && int.bits > digits { (least, FloatCompare::Le) } else { (least - 1.0, FloatCompare::Lt) };
         let [low, high] = [bound, above].map(|bound| self.constant(Constant::Float(bound), &float.into()));
         let not_below = self.test(Op::FloatCompare(op), &[low, value]);
         let not_above = self.test(Op::FloatCompare(FloatCompare::Lt), &[value, high]);

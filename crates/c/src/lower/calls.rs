@@ -27,7 +27,7 @@ impl Frame<'_, '_> {
                 }
                 self.call_declared(*id, &call, values, Some(arguments))
             }
-            Callee::Pointer(_) => {
+            Callee::Pointer => {
                 let dispatcher = self.lowering.dispatcher(&call);
                 self.call_with(&Convention::plain(&call), &values, |frame, arguments, ty| {
                     frame.builder.emit(Op::Call(dispatcher), arguments, ty)
@@ -37,7 +37,13 @@ impl Frame<'_, '_> {
     }
 
     /// Calls whatever a declared function turns out to be. `written` is the arguments as the source has them.
-    fn call_declared(&mut self, id: FunctionId, call: &Signature, values: Vec<Parts>, written: Option<&[Expr]>) -> Parts {
+    fn call_declared(
+        &mut self,
+        id: FunctionId,
+        call: &Signature,
+        values: Vec<Parts>,
+        written: Option<&[Expr]>,
+    ) -> Parts {
         let target = self.program.resolve(id);
         let function = &self.program.functions[target.0];
         let intrinsic = Intrinsic::of(function);
@@ -61,13 +67,18 @@ impl Frame<'_, '_> {
             return result;
         }
         let scalars: Vec<Value> = values.iter().filter_map(|parts| Some(parts.first()?.value)).collect();
-        let modelled = intrinsic.filter(|_| call.parameters.iter().all(Type::is_scalar) && scalars.len() == values.len());
-        modelled.and_then(|it| self.intrinsic(it, call, &scalars, written)).unwrap_or_else(|| self.call_unseen(id, call, &values))
+        let modelled =
+            intrinsic.filter(|_| call.parameters.iter().all(Type::is_scalar) && scalars.len() == values.len());
+        modelled
+            .and_then(|it| self.intrinsic(it, call, &scalars, written))
+            .unwrap_or_else(|| self.call_unseen(id, call, &values))
     }
 
     pub(super) fn call_function(&mut self, id: FunctionId, arguments: Vec<Parts>) -> Parts {
         let (callee, convention) = (self.lowering.function(id), self.lowering.convention(id));
-        self.call_with(&convention, &arguments, |frame, arguments, ty| frame.builder.emit(Op::Call(callee), arguments, ty))
+        self.call_with(&convention, &arguments, |frame, arguments, ty| {
+            frame.builder.emit(Op::Call(callee), arguments, ty)
+        })
     }
 
     fn call_with(
@@ -76,7 +87,8 @@ impl Frame<'_, '_> {
         arguments: &[Parts],
         emit: impl FnOnce(&mut Self, &[Value], ir::TypeId) -> Value,
     ) -> Parts {
-        let sent: Vec<Value> = convention.parameters.iter().zip(arguments).map(|(p, parts)| self.send(p, parts)).collect();
+        let sent: Vec<Value> =
+            convention.parameters.iter().zip(arguments).map(|(p, parts)| self.send(p, parts)).collect();
         let ty = self.lowering.passed_type(&convention.result);
         let result = emit(self, &sent, ty);
         self.receive(&convention.result, result)
@@ -89,11 +101,13 @@ impl Frame<'_, '_> {
             self.unsupported(&format!("a call of `{name}`"));
         }
         // The library's functions have meanings, and a function that is declared pure has one fixed by its arguments.
-        let has_meaning = function.model.is_some() || traits.has_no_effect || (traits.in_system_header && !is_environment(name));
+        let has_meaning =
+            function.model.is_some() || traits.has_no_effect || (traits.in_system_header && !is_environment(name));
         let chooser = if has_meaning { Chooser::Unseen } else { Chooser::Caller };
         let mut callee = ir::Extern::new(traits.symbol.as_deref().unwrap_or(name), chooser);
         (callee.pure, callee.isolated) = (traits.ignores_memory, traits.ignores_memory);
-        let result = self.call_with(&Convention::plain(call), arguments, |frame, sent, ty| frame.call_extern(callee, sent, ty));
+        let result =
+            self.call_with(&Convention::plain(call), arguments, |frame, sent, ty| frame.call_extern(callee, sent, ty));
         if traits.never_returns || matches!(name, "exit" | "_exit" | "_Exit") {
             self.builder.fault(FaultKind::Exit, format!("`{name}` does not return"));
         }
@@ -129,7 +143,9 @@ impl Frame<'_, '_> {
             });
         }
         let callee = ir::Extern::new("call through a pointer", Chooser::Caller);
-        let result = self.call_with(&Convention::plain(signature), &arguments, |frame, sent, ty| frame.call_extern(callee, sent, ty));
+        let result = self.call_with(&Convention::plain(signature), &arguments, |frame, sent, ty| {
+            frame.call_extern(callee, sent, ty)
+        });
         self.finish_with(result);
     }
 }
@@ -139,7 +155,8 @@ impl Lowering<'_> {
     fn dispatcher(&mut self, call: &Signature) -> ir::FunctionId {
         self.dispatchers.iter().find(|(known, _)| known == call).map(|(_, id)| *id).unwrap_or_else(|| {
             let convention = Convention::plain(call);
-            let id = self.declare(&format!("call through a pointer #{}", self.dispatchers.len() + 1), &convention, None);
+            let id =
+                self.declare(&format!("call through a pointer #{}", self.dispatchers.len() + 1), &convention, None);
             self.dispatchers.push((call.clone(), id));
             id
         })

@@ -65,7 +65,8 @@ fn live_values(function: &Function) -> Vec<bool> {
     let effects = function.insts().filter(|inst| has_effect(&inst.op)).map(|inst| inst.result);
     let ends = function.blocks.values().filter_map(|block| block.terminator.operand());
     let parameters = function.blocks.get(Block::from_index(0)).into_iter().flat_map(|entry| entry.params.clone());
-    let (mut live, mut pending) = (vec![false; inputs.len()], effects.chain(ends).chain(parameters).collect::<Vec<_>>());
+    let (mut live, mut pending) =
+        (vec![false; inputs.len()], effects.chain(ends).chain(parameters).collect::<Vec<_>>());
     while let Some(value) = pending.pop() {
         if !std::mem::replace(&mut live[value.index()], true) {
             pending.extend(&inputs[value.index()]);

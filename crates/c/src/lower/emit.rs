@@ -68,7 +68,11 @@ impl Frame<'_, '_> {
     /// Truncates or extends an integer; `signed` is its own signedness.
     pub(super) fn resize(&mut self, value: Value, signed: bool, to: Int) -> Value {
         let (from, ty) = (self.builder.type_of(value), self.lowering.scalar_type(&to.into()));
-        if self.types().bits(from) == Some(to.bits) { value } else { self.builder.emit(Op::Resize { signed }, &[value], ty) }
+        if self.types().bits(from) == Some(to.bits) {
+            value
+        } else {
+            self.builder.emit(Op::Resize { signed }, &[value], ty)
+        }
     }
 
     /// An operation whose result is a pointer.

@@ -102,7 +102,10 @@ impl Frame<'_, '_> {
             ExprKind::Block(scope, statements, result) => {
                 return self.in_scope(*scope, |frame| {
                     frame.statements(statements, usize::MAX);
-                    result.as_ref().map(|result| frame.sequenced(|frame| frame.value_if(wanted, result))).unwrap_or_default()
+                    result
+                        .as_ref()
+                        .map(|result| frame.sequenced(|frame| frame.value_if(wanted, result)))
+                        .unwrap_or_default()
                 });
             }
             ExprKind::Unsupported(refusal) => {
@@ -163,7 +166,8 @@ impl Frame<'_, '_> {
             return vec![self.select(holds, then, otherwise).into()];
         }
         let leaves = if wanted { self.leaves(&arms[0].ty) } else { Vec::new() };
-        let types: Vec<_> = leaves.iter().map(|leaf| [self.lowering.scalar_type(&leaf.ty), self.types().bool()]).collect();
+        let types: Vec<_> =
+            leaves.iter().map(|leaf| [self.lowering.scalar_type(&leaf.ty), self.types().bool()]).collect();
         let merged: Vec<_> = types.into_iter().map(|pair| pair.map(|ty| self.builder.variable(None, ty))).collect();
         let [then, otherwise, after] = [(); 3].map(|()| self.builder.block());
         self.branch(condition, then, otherwise);
@@ -176,7 +180,10 @@ impl Frame<'_, '_> {
             self.builder.jump(after);
         }
         self.builder.switch_to(after);
-        let read = |[value, defined]: [ir::Variable; 2]| Part { value: self.builder.get(value), defined: Some(self.builder.get(defined)) };
+        let read = |[value, defined]: [ir::Variable; 2]| Part {
+            value: self.builder.get(value),
+            defined: Some(self.builder.get(defined)),
+        };
         merged.into_iter().map(read).collect()
     }
 

@@ -50,7 +50,10 @@ pub(super) struct Convention {
 
 impl Convention {
     pub fn plain(signature: &Signature) -> Self {
-        Self { parameters: signature.parameters.iter().map(Passed::plain).collect(), result: Passed::plain(&signature.result) }
+        Self {
+            parameters: signature.parameters.iter().map(Passed::plain).collect(),
+            result: Passed::plain(&signature.result),
+        }
     }
 }
 
@@ -164,11 +167,13 @@ impl<'a> Lowering<'a> {
     }
 
     pub(super) fn define_function(&mut self, id: FunctionId) {
-        let (declared, convention, function) = (self.functions[&id], self.convention(id), &self.program.functions[id.0]);
+        let (declared, convention, function) =
+            (self.functions[&id], self.convention(id), &self.program.functions[id.0]);
         match &function.body {
             Some(Ok(body)) => self.build(declared, &convention, body, |frame, arguments| {
                 frame.run_body(arguments);
-                let zero = (function.name == "main" && frame.result.ty.int() == Some(Int::INT)).then(|| frame.zero(&Int::INT.into()));
+                let zero = (function.name == "main" && frame.result.ty.int() == Some(Int::INT))
+                    .then(|| frame.zero(&Int::INT.into()));
                 frame.at(body.end, |frame| match zero {
                     Some(zero) => frame.finish_with(vec![zero.into()]),
                     None => frame.finish_without_value(),
@@ -235,8 +240,11 @@ impl Frame<'_, '_> {
         }
         let value = self.pack(&passed.ty, &mut parts.iter().map(|part| part.value));
         if !passed.flagged {
-            let (kind, message) =
-                if passed.ty.is_scalar() { (FaultKind::Undefined, NO_RESULT) } else { (FaultKind::Unsupported, PARTLY_UNDEFINED) };
+            let (kind, message) = if passed.ty.is_scalar() {
+                (FaultKind::Undefined, NO_RESULT)
+            } else {
+                (FaultKind::Unsupported, PARTLY_UNDEFINED)
+            };
             parts.iter().filter_map(|part| part.defined).for_each(|defined| self.builder.check(defined, kind, message));
             return value;
         }
@@ -272,7 +280,10 @@ impl Frame<'_, '_> {
     }
 
     pub(super) fn indeterminate(&mut self, ty: &Type) -> Parts {
-        self.leaves(ty).iter().map(|leaf| Part { value: self.zero(&leaf.ty), defined: Some(self.flag(false)) }).collect()
+        self.leaves(ty)
+            .iter()
+            .map(|leaf| Part { value: self.zero(&leaf.ty), defined: Some(self.flag(false)) })
+            .collect()
     }
 
     pub(super) fn zero(&mut self, ty: &Type) -> Value {

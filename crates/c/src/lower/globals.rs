@@ -58,7 +58,11 @@ impl Lowering<'_> {
                 return global.refusal.clone();
             }
             for (_, base, _) in global.image.iter().flat_map(|image| &image.pointers) {
-                pending.extend(if let Base::Global(target) = *base { seen.insert(target).then_some(target) } else { None });
+                pending.extend(if let Base::Global(target) = *base {
+                    seen.insert(target).then_some(target)
+                } else {
+                    None
+                });
             }
         }
         None

@@ -70,7 +70,10 @@ impl Frame<'_, '_> {
         let accessible = self.test(Op::Accessible { align: 1, write }, &[pointer, size]);
         let is_empty = self.compare_with(Compare::Eq, size, 0);
         let allowed = self.binary(Binary::Or, is_empty, accessible);
-        self.require(allowed, if write { "a write of bytes outside an object" } else { "a read of bytes outside an object" });
+        self.require(
+            allowed,
+            if write { "a write of bytes outside an object" } else { "a read of bytes outside an object" },
+        );
     }
 
     fn require_apart(&mut self, a: Value, b: Value, size: Value) {

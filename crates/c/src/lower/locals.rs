@@ -38,7 +38,9 @@ impl Frame<'_, '_> {
         let local = &self.body.locals[id.0];
         let home = match (self.variable_leaves(id), self.program.records.size(&local.ty)) {
             (Some(leaves), _) => Home::Variables(leaves.into_iter().map(|leaf| self.slot(id, leaf)).collect()),
-            (None, Some(size)) if !self.is_scoped(id) => Home::Object(self.in_entry_block(|frame| frame.allocate(size))),
+            (None, Some(size)) if !self.is_scoped(id) => {
+                Home::Object(self.in_entry_block(|frame| frame.allocate(size)))
+            }
             _ => {
                 let ty = self.types().ptr();
                 Home::Scoped(self.builder.variable(local.name.as_deref(), ty))
@@ -99,7 +101,9 @@ impl Frame<'_, '_> {
                     let pointer = self.allocate(size);
                     self.set_scoped(id, pointer);
                 }
-                Some(_) if local.skippable && !self.body.parameters.contains(&id) => self.forget(id, scope != ScopeId(0)),
+                Some(_) if local.skippable && !self.body.parameters.contains(&id) => {
+                    self.forget(id, scope != ScopeId(0))
+                }
                 _ => {}
             }
         }
@@ -223,7 +227,9 @@ impl Frame<'_, '_> {
         let operands: Vec<Node> = entries.iter().map(|entry| Node::Expr(&entry.value)).collect();
         let values = self.in_any_order(&operands, FaultKind::Unsupported);
         match &location {
-            Location::Memory(memory) => self.fill_with_zeros(memory.base, self.program.records.size(ty).unwrap_or(0), true),
+            Location::Memory(memory) => {
+                self.fill_with_zeros(memory.base, self.program.records.size(ty).unwrap_or(0), true)
+            }
             Location::Variables { slots, .. } => {
                 let zeros: Vec<Part> = slots.iter().map(|slot| self.zero(&slot.leaf.ty).into()).collect();
                 self.store(&location, ty, false, &zeros);

@@ -72,7 +72,10 @@ impl Frame<'_, '_> {
             let size = self.size(size);
             let accessible = self.test(Op::Accessible { align, write }, &[pointer, size]);
             let verb = if write { "write" } else { "read" };
-            self.require(accessible, &format!("{verb} through a pointer that is null, dangling, misaligned or out of bounds"));
+            self.require(
+                accessible,
+                &format!("{verb} through a pointer that is null, dangling, misaligned or out of bounds"),
+            );
         }
     }
 
@@ -105,7 +108,8 @@ impl Frame<'_, '_> {
 
     fn known_contents(&self, memory: &Memory, leaf: &Leaf) -> Option<Constant> {
         let (Root::Global(id), true, false) = (memory.root, memory.is_static, leaf.is_bit_field) else { return None };
-        let is_fixed = self.lowering.unit.analysis.exposure[id.0].sharing == Sharing::Constant && !leaf.ty.qualifiers.volatile;
+        let is_fixed =
+            self.lowering.unit.analysis.exposure[id.0].sharing == Sharing::Constant && !leaf.ty.qualifiers.volatile;
         let image = self.program.globals[id.0].image.as_ref().filter(|_| is_fixed)?;
         image.read((memory.bit_offset + leaf.bit_offset) / 8, self.program.records.size(&leaf.ty)?, &leaf.ty)
     }
@@ -116,7 +120,15 @@ impl Frame<'_, '_> {
         let stored: Type = if narrow.is_some() { cell.raw.into() } else { leaf.ty.clone() };
         let whole = self.load_cell(&cell, &stored);
         if !cell.is_volatile {
-            self.note(Target::Memory { pointer: cell.pointer, bits: bit_range(&cell, leaf), root: memory.root, loaded: Some(whole) }, false);
+            self.note(
+                Target::Memory {
+                    pointer: cell.pointer,
+                    bits: bit_range(&cell, leaf),
+                    root: memory.root,
+                    loaded: Some(whole),
+                },
+                false,
+            );
         }
         let extract = |frame: &mut Self, bits: Value| match narrow {
             Some(int) => {
@@ -155,14 +167,18 @@ impl Frame<'_, '_> {
     /// Which bits of a cell are defined, if any might not be.
     fn defined_bits(&mut self, cell: &Cell) -> Option<Value> {
         let ty = self.lowering.scalar_type(&cell.raw.into());
-        (self.lowering.plan.tracks_copies && !cell.is_volatile).then(|| self.builder.emit(Op::LoadDefined, &[cell.pointer], ty))
+        (self.lowering.plan.tracks_copies && !cell.is_volatile)
+            .then(|| self.builder.emit(Op::LoadDefined, &[cell.pointer], ty))
     }
 
     pub(super) fn store_memory(&mut self, memory: &Memory, leaves: &[Leaf], parts: &[Part]) {
         self.check_leaves(memory, leaves, true);
         for (leaf, part) in leaves.iter().zip(parts) {
             let cell = self.cell(memory, leaf);
-            self.note(Target::Memory { pointer: cell.pointer, bits: bit_range(&cell, leaf), root: memory.root, loaded: None }, true);
+            self.note(
+                Target::Memory { pointer: cell.pointer, bits: bit_range(&cell, leaf), root: memory.root, loaded: None },
+                true,
+            );
             let defined = match part.defined {
                 Some(defined) if !self.lowering.plan.tracks_copies || cell.is_volatile => {
                     self.builder.check(defined, FaultKind::Unsupported, PARTLY_UNDEFINED);
@@ -173,7 +189,8 @@ impl Frame<'_, '_> {
             let (value, mask) = match leaf.ty.int() {
                 Some(int) if leaf.is_bit_field => self.merge_bit_field(&cell, int, Part { defined, ..*part }),
                 int => {
-                    let value = if int == Some(Int::BOOL) { self.resize(part.value, false, cell.raw) } else { part.value };
+                    let value =
+                        if int == Some(Int::BOOL) { self.resize(part.value, false, cell.raw) } else { part.value };
                     (value, defined.map(|defined| self.resize(defined, true, cell.raw)))
                 }
             };

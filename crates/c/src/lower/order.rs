@@ -22,7 +22,12 @@ const UNSPECIFIED: &str = "an expression whose result depends on an order of eva
 pub(super) enum Target {
     /// The leaf of a local at a bit offset.
     Variable(LocalId, u64),
-    Memory { pointer: Value, bits: Range<u64>, root: Root, loaded: Option<Value> },
+    Memory {
+        pointer: Value,
+        bits: Range<u64>,
+        root: Root,
+        loaded: Option<Value>,
+    },
     Call(Effects),
 }
 
@@ -85,7 +90,7 @@ impl Frame<'_, '_> {
         let calls: Vec<Effects> = operands.iter().map(|operand| analysis.of_calls_in(self.program, *operand)).collect();
         let active: Vec<&Effects> = calls.iter().filter(|effects| **effects != Effects::default()).collect();
         if active.iter().enumerate().any(|(at, a)| active[..at].iter().any(|b| analysis.interfere(a, b))) {
-            self.unsupported(UNSPECIFIED);
+            self.builder.check(self.flag(false), FaultKind::Unsupported, UNSPECIFIED);
         }
         // Calls that write go last, so that what the others read can be read again afterwards.
         let mut order: Vec<usize> = (0..operands.len()).collect();
@@ -116,13 +121,20 @@ impl Frame<'_, '_> {
     pub(super) fn final_access<T>(&mut self, mark: Mark, compound: bool, access: impl FnOnce(&mut Self) -> T) -> T {
         let start = self.accesses.len();
         let result = access(self);
-        let is_pending = |other: &Access| other.write && !matches!(other.target, Target::Call(_)) && (compound || !other.settled);
+        let is_pending =
+            |other: &Access| other.write && !matches!(other.target, Target::Call(_)) && (compound || !other.settled);
         self.compare_accesses(mark, start..self.accesses.len(), FaultKind::Undefined, is_pending);
         result
     }
 
     /// Compares the accesses in `own` with the relevant ones between `mark` and those.
-    fn compare_accesses(&mut self, mark: Mark, own: Range<usize>, clash: FaultKind, relevant: impl Fn(&Access) -> bool) {
+    fn compare_accesses(
+        &mut self,
+        mark: Mark,
+        own: Range<usize>,
+        clash: FaultKind,
+        relevant: impl Fn(&Access) -> bool,
+    ) {
         let changes = |access: &Access| access.write || matches!(access.target, Target::Call(_));
         for later in own.clone() {
             for earlier in mark.position..own.start {
@@ -137,24 +149,31 @@ impl Frame<'_, '_> {
     fn compare_pair(&mut self, mark: Mark, pair: [Access; 2], own: Range<usize>, clash: FaultKind) {
         let [earlier, later] = &pair;
         let message = if clash == FaultKind::Undefined { UNSEQUENCED } else { UNSPECIFIED };
-        let never = |frame: &mut Self, kind, message| frame.when_both(mark, &pair, &[], |frame, _| frame.builder.check(frame.flag(false), kind, message));
+        let never = |frame: &mut Self, kind, message| {
+            frame.when_both(mark, &pair, &[], |frame, _| frame.builder.check(frame.flag(false), kind, message))
+        };
         match (&earlier.target, &later.target) {
             (Target::Variable(a, x), Target::Variable(b, y)) if (a, x) == (b, y) => never(self, clash, message),
-            (Target::Memory { pointer: a, bits: x, root: r, .. }, Target::Memory { pointer: b, bits: y, root: s, .. })
-                if self.may_alias(*r, *s) =>
-            {
+            (
+                Target::Memory { pointer: a, bits: x, root: r, .. },
+                Target::Memory { pointer: b, bits: y, root: s, .. },
+            ) if self.may_alias(*r, *s) => {
                 self.when_both(mark, &pair, &[(earlier.block, *a), (later.block, *b)], |frame, pointers| {
                     let apart = frame.bits_are_apart(pointers[0], x, pointers[1], y);
                     frame.builder.check(apart, clash, message);
                 });
             }
-            (Target::Memory { pointer, root, loaded: Some(loaded), .. }, Target::Call(_)) if self.writers(own, *root) == 1 => {
+            (Target::Memory { pointer, root, loaded: Some(loaded), .. }, Target::Call(_))
+                if self.writers(own, *root) == 1 =>
+            {
                 if self.conflicts(earlier, later) {
                     let values = [(earlier.block, *pointer), (earlier.block, *loaded)];
                     self.when_both(mark, &pair, &values, |frame, values| frame.check_unchanged(values[0], values[1]));
                 }
             }
-            _ if self.conflicts(earlier, later) || self.conflicts(later, earlier) => never(self, FaultKind::Unsupported, UNSPECIFIED),
+            _ if self.conflicts(earlier, later) || self.conflicts(later, earlier) => {
+                never(self, FaultKind::Unsupported, UNSPECIFIED)
+            }
             _ => {}
         }
     }
@@ -167,7 +186,8 @@ impl Frame<'_, '_> {
 
     /// How many of the calls among some accesses may write to `root`. Between two, it may hold any value.
     fn writers(&self, accesses: Range<usize>, root: Root) -> usize {
-        let writes = |access: &&Access| matches!(&access.target, Target::Call(effects) if self.reaches(&effects.writes, root));
+        let writes =
+            |access: &&Access| matches!(&access.target, Target::Call(effects) if self.reaches(&effects.writes, root));
         self.accesses[accesses].iter().filter(writes).count()
     }
 
@@ -182,7 +202,9 @@ impl Frame<'_, '_> {
 
     fn may_alias(&self, a: Root, b: Root) -> bool {
         match (a, b) {
-            (Root::Unknown, Root::Local { addressed, .. }) | (Root::Local { addressed, .. }, Root::Unknown) => addressed,
+            (Root::Unknown, Root::Local { addressed, .. }) | (Root::Local { addressed, .. }, Root::Unknown) => {
+                addressed
+            }
             (Root::Unknown, Root::Global(id)) | (Root::Global(id), Root::Unknown) => {
                 self.lowering.unit.analysis.exposure[id.0].is_pointed_at
             }
@@ -191,7 +213,13 @@ impl Frame<'_, '_> {
     }
 
     /// Runs `inside` if both accesses were made, with values from the blocks that made them.
-    fn when_both(&mut self, mark: Mark, pair: &[Access; 2], values: &[(ir::Block, Value)], inside: impl FnOnce(&mut Self, &[Value])) {
+    fn when_both(
+        &mut self,
+        mark: Mark,
+        pair: &[Access; 2],
+        values: &[(ir::Block, Value)],
+        inside: impl FnOnce(&mut Self, &[Value]),
+    ) {
         let (yes, no) = (self.flag(true), self.flag(false));
         let [first, second] = [0, 1].map(|at| self.carry(mark, pair[at].block, yes, Some(no)));
         let values: Vec<Value> = values.iter().map(|(block, value)| self.carry(mark, *block, *value, None)).collect();

@@ -67,11 +67,13 @@ impl Frame<'_, '_> {
     fn stream(&self, expr: &Expr) -> Option<Stream> {
         match &expr.kind {
             ExprKind::Convert(inner) => self.stream(inner),
-            ExprKind::Read(place) if let PlaceKind::Global(id) = place.kind => match &*self.program.globals[id.0].name {
-                "stdout" => Some(Stream::Out),
-                "stderr" => Some(Stream::Err),
-                _ => None,
-            },
+            ExprKind::Read(place) if let PlaceKind::Global(id) = place.kind => {
+                match &*self.program.globals[id.0].name {
+                    "stdout" => Some(Stream::Out),
+                    "stderr" => Some(Stream::Err),
+                    _ => None,
+                }
+            }
             _ => None,
         }
     }
@@ -105,24 +107,37 @@ impl Frame<'_, '_> {
     fn piece(&mut self, piece: Piece, argument: Option<(Value, &Expr)>) -> Option<Value> {
         let (spec, value) = match (piece, argument) {
             (Piece::Text(text), _) => return Some(self.text(Op::Bytes(text.into()), &[])),
-            (Piece::Integer(spec, bits), Some((value, _))) => {
-                (spec, self.resize(value, false, Int { bits, signed: spec.style == FormatStyle::Signed, rank: Rank::BitField }))
-            }
+            (Piece::Integer(spec, bits), Some((value, _))) => (
+                spec,
+                self.resize(
+                    value,
+                    false,
+                    Int { bits, signed: spec.style == FormatStyle::Signed, rank: Rank::BitField },
+                ),
+            ),
             (Piece::Float(spec), Some((value, _))) => (spec, value),
-            (Piece::Byte(spec), Some((value, expr))) => (spec, match expr.integer() {
-                Some(byte) => self.text(Op::Bytes([byte as u8].into()), &[]),
-                None => {
-                    let byte = self.resize(value, false, BYTE);
-                    self.text(Op::Seq, &[byte])
-                }
-            }),
-            (Piece::String(spec, most), Some((pointer, expr))) => (spec, match self.constant_string(expr) {
-                Some(text) => self.text(Op::Bytes(text.into_iter().take(most.unwrap_or(u32::MAX) as usize).collect()), &[]),
-                None => {
-                    let most = most.map(|most| self.size(most.into()));
-                    self.read_text(pointer, most, true)
-                }
-            }),
+            (Piece::Byte(spec), Some((value, expr))) => (
+                spec,
+                match expr.integer() {
+                    Some(byte) => self.text(Op::Bytes([byte as u8].into()), &[]),
+                    None => {
+                        let byte = self.resize(value, false, BYTE);
+                        self.text(Op::Seq, &[byte])
+                    }
+                },
+            ),
+            (Piece::String(spec, most), Some((pointer, expr))) => (
+                spec,
+                match self.constant_string(expr) {
+                    Some(text) => {
+                        self.text(Op::Bytes(text.into_iter().take(most.unwrap_or(u32::MAX) as usize).collect()), &[])
+                    }
+                    None => {
+                        let most = most.map(|most| self.size(most.into()));
+                        self.read_text(pointer, most, true)
+                    }
+                },
+            ),
             _ => return None,
         };
         Some(if spec == FormatSpec::new(FormatStyle::Text) { value } else { self.text(Op::Format(spec), &[value]) })
@@ -174,7 +189,8 @@ impl Frame<'_, '_> {
         let has_room = room.map_or(self.flag(true), |room| self.compare_with(Compare::Ne, room, 0));
         self.when(has_room, |frame| {
             if let Some(room) = room {
-                let (fits, most) = (frame.test(Op::Compare(Compare::Ult), &[length, room]), frame.binary(Binary::Sub, room, one));
+                let (fits, most) =
+                    (frame.test(Op::Compare(Compare::Ult), &[length, room]), frame.binary(Binary::Sub, room, one));
                 length = frame.select(fits, length, most);
             }
             let size = frame.binary(Binary::Add, length, one);

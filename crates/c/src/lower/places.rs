@@ -112,7 +112,10 @@ impl Frame<'_, '_> {
     }
 
     fn leaves_at(&mut self, ty: &Type, is_bit_field: bool) -> Vec<Leaf> {
-        self.leaves(ty).into_iter().map(|leaf| Leaf { is_bit_field: is_bit_field || leaf.is_bit_field, ..leaf }).collect()
+        self.leaves(ty)
+            .into_iter()
+            .map(|leaf| Leaf { is_bit_field: is_bit_field || leaf.is_bit_field, ..leaf })
+            .collect()
     }
 
     /// Reads a scalar, which must be initialised.

@@ -63,7 +63,7 @@ pub(super) fn is_overlaid(records: &Records, ty: &Type) -> bool {
     contains(records, ty, &|part| records.is_union(part) || matches!(part.kind, Kind::Opaque { .. }))
 }
 
-/// The leaves of a type, unless there are too many, or a union may hold a pointer.
+/// The leaves of a type, unless there are too many.
 pub(super) fn leaves(records: &Records, ty: &Type) -> Option<Vec<Leaf>> {
     let mut found = Vec::new();
     let mut pending = vec![Leaf { path: String::new(), ty: ty.clone(), bit_offset: 0, is_bit_field: false }];
@@ -83,7 +83,6 @@ pub(super) fn leaves(records: &Records, ty: &Type) -> Option<Vec<Leaf>> {
                 part(step, &field.ty, field.bit_offset, field.is_bit_field)
             })),
             Shape::Repeat(_, count) if count > MAX_LEAVES as u64 => return None,
-            _ if records.is_union(&whole.ty) && contains(records, &whole.ty, &|t| t.pointee().is_some()) => return None,
             Shape::Repeat(element, count) => {
                 let stride = records.size(&element)? * 8;
                 pending.extend((0..count).rev().map(|at| part(format!("[{at}]"), &element, at * stride, false)));
@@ -148,7 +147,7 @@ impl Frame<'_, '_> {
     /// The leaves of a type. If it has none that can be listed, the path ends here.
     pub(super) fn leaves(&mut self, ty: &Type) -> Vec<Leaf> {
         leaves(&self.program.records, ty).unwrap_or_else(|| {
-            self.unsupported("a value of a very large type, or of a union that may hold a pointer");
+            self.unsupported("a value of a very large type");
             Vec::new()
         })
     }

@@ -17,7 +17,9 @@ impl Frame<'_, '_> {
     fn statement(&mut self, statement: &Stmt, kept: usize) {
         match statement {
             Stmt::Expr(value) => self.discard(value),
-            Stmt::Declare(local, entries, span) => self.at(*span, |frame| frame.declare_local(*local, entries.as_deref())),
+            Stmt::Declare(local, entries, span) => {
+                self.at(*span, |frame| frame.declare_local(*local, entries.as_deref()))
+            }
             Stmt::Block(scope, statements) => self.in_scope(*scope, |frame| frame.statements(statements, kept)),
             Stmt::If(condition, then, otherwise) => {
                 let arms = [then, otherwise].map(|statements| (statements, self.shortcut(statements)));
@@ -75,7 +77,8 @@ impl Frame<'_, '_> {
 
     /// The block that a jump from here to a label goes to, which first leaves and enters the scopes between.
     fn edge_to(&mut self, label: LabelId) -> ir::Block {
-        let chain = |scope: ScopeId| std::iter::successors(Some(scope), |scope| self.body.scopes[scope.0]).collect::<Vec<_>>();
+        let chain =
+            |scope: ScopeId| std::iter::successors(Some(scope), |scope| self.body.scopes[scope.0]).collect::<Vec<_>>();
         let (mut left, mut entered) = (chain(self.scope), chain(self.body.labels[label.0].scope.unwrap_or_default()));
         while !left.is_empty() && left.last() == entered.last() {
             left.pop();

@@ -43,7 +43,7 @@ impl Sema<'_> {
             Some(Constant::Address(Base::Function(id), 0)) => Callee::Function(id),
             _ => {
                 arguments.insert(0, pointer);
-                Callee::Pointer(signature)
+                Callee::Pointer
             }
         };
         Ok(Expr { kind: ExprKind::Call(callee, arguments), ty, span })
@@ -51,7 +51,9 @@ impl Sema<'_> {
 
     fn pass(&mut self, arguments: Vec<Expr>, signature: &Signature, span: Span) -> Result<Vec<Expr>> {
         let fixed = if signature.prototyped { signature.parameters.as_slice() } else { &[] };
-        if arguments.len() < fixed.len() || (arguments.len() > fixed.len() && signature.prototyped && !signature.variadic) {
+        if arguments.len() < fixed.len()
+            || (arguments.len() > fixed.len() && signature.prototyped && !signature.variadic)
+        {
             return refuse(span, "a call with the wrong number of arguments");
         }
         let convert = |(position, argument): (usize, Expr)| {
@@ -70,7 +72,8 @@ impl Sema<'_> {
         // Newer compilers reject it, so the compiler has the last word.
         self.refused.push(Span { last: span.first, ..span });
         let unknown = Signature { result: Int::INT.into(), parameters: Vec::new(), variadic: false, prototyped: false };
-        let signature = self.find_model(name).map_or(Arc::new(unknown), |id| self.program.functions[id.0].signature.clone());
+        let signature =
+            self.find_model(name).map_or(Arc::new(unknown), |id| self.program.functions[id.0].signature.clone());
         let id = match self.linked.get(name) {
             Some(Symbol::Function(id)) => *id,
             _ => self.new_function(name, signature, span),
@@ -80,7 +83,11 @@ impl Sema<'_> {
     }
 
     fn special_form(&mut self, name: &str, arguments: &[Node<Expression>], span: Span) -> Result<Option<Expr>> {
-        let float = |value: f64, float: Float| Expr { kind: ExprKind::Constant(Constant::Float(value)), ty: float.into(), span };
+        let float = |value: f64, float: Float| Expr {
+            kind: ExprKind::Constant(Constant::Float(value)),
+            ty: float.into(),
+            span,
+        };
         Ok(Some(match (name, arguments) {
             ("inf" | "huge_val", []) => float(f64::INFINITY, Float::Double),
             ("inff" | "huge_valf", []) => float(f64::INFINITY, Float::Single),
@@ -99,7 +106,10 @@ impl Sema<'_> {
                 let chosen = if self.integer_constant(condition)?.0 == 0 { otherwise } else { then };
                 self.value(chosen)?
             }
-            ("types_compatible_p", [Node { node: Expression::SizeOfTy(a), .. }, Node { node: Expression::SizeOfTy(b), .. }]) => {
+            (
+                "types_compatible_p",
+                [Node { node: Expression::SizeOfTy(a), .. }, Node { node: Expression::SizeOfTy(b), .. }],
+            ) => {
                 let compatible = self.type_name(&a.node.0)?.is_compatible(&self.type_name(&b.node.0)?);
                 self.integer(compatible.into(), Int::INT, span)
             }
@@ -110,7 +120,13 @@ impl Sema<'_> {
         }))
     }
 
-    fn checked_arithmetic(&mut self, op: Arith, int: Option<Int>, operands: [&Node<Expression>; 3], span: Span) -> Result<Expr> {
+    fn checked_arithmetic(
+        &mut self,
+        op: Arith,
+        int: Option<Int>,
+        operands: [&Node<Expression>; 3],
+        span: Span,
+    ) -> Result<Expr> {
         let mut arguments = Vec::new();
         for operand in &operands[..2] {
             let value = self.value(operand)?;
@@ -135,7 +151,8 @@ impl Sema<'_> {
 
 /// The library's classification functions take a `double`, and the least normal number of the argument's own type.
 fn least_normal(argument: &Expr) -> Expr {
-    let least = if argument.ty.kind == Kind::Float(Float::Single) { f32::MIN_POSITIVE.into() } else { f64::MIN_POSITIVE };
+    let least =
+        if argument.ty.kind == Kind::Float(Float::Single) { f32::MIN_POSITIVE.into() } else { f64::MIN_POSITIVE };
     Expr { kind: ExprKind::Constant(Constant::Float(least)), ty: Float::Double.into(), span: argument.span }
 }
 
@@ -144,7 +161,8 @@ fn checked_operation(name: &str) -> Option<(Arith, Option<Int>)> {
     let name = name.strip_suffix("_overflow")?;
     let operations = [("add", Arith::Add), ("sub", Arith::Sub), ("mul", Arith::Mul)];
     let ((sign, size), op) = operations.into_iter().find_map(|(word, op)| Some((name.split_once(word)?, op)))?;
-    let rank = [("", Rank::Int), ("l", Rank::Long), ("ll", Rank::LongLong)].into_iter().find(|(suffix, _)| *suffix == size)?.1;
+    let rank =
+        [("", Rank::Int), ("l", Rank::Long), ("ll", Rank::LongLong)].into_iter().find(|(suffix, _)| *suffix == size)?.1;
     match sign {
         "" if size.is_empty() => Some((op, None)),
         "s" | "u" => Some((op, Some(Int::new(rank, sign == "s")))),

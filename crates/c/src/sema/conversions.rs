@@ -104,7 +104,9 @@ impl Sema<'_> {
         let (span, ty) = (value.span, to.unqualified());
         match (&value.ty.kind, &to.kind) {
             (from, to) if from == to => return Ok(value),
-            (_, Kind::Void) | (Kind::Int(_), Kind::Pointer(_)) | (Kind::Pointer(_), Kind::Int(_) | Kind::Pointer(_)) => {}
+            (_, Kind::Void)
+            | (Kind::Int(_), Kind::Pointer(_))
+            | (Kind::Pointer(_), Kind::Int(_) | Kind::Pointer(_)) => {}
             (_, Kind::Opaque { .. }) => self.require_modelled(to, span)?,
             _ if value.ty.is_arithmetic() && to.is_arithmetic() => {}
             _ => return refuse(span, "a conversion between these types"),

@@ -21,7 +21,9 @@ impl Sema<'_> {
         let mut statements = Vec::new();
         for declarator in declarators {
             let initializer = declarator.node.initializer.as_ref();
-            if let (true, Some(Node { node: ast::Initializer::Expression(value), .. })) = (specified.is_inferred, initializer) {
+            if let (true, Some(Node { node: ast::Initializer::Expression(value), .. })) =
+                (specified.is_inferred, initializer)
+            {
                 specified.ty = self.unevaluated(|sema| sema.value(value))?.ty.qualified(specified.ty.qualifiers);
             }
             statements.extend(self.init_declarator(&specified, &declarator.node)?);

@@ -68,7 +68,9 @@ impl Sema<'_> {
             }
             Expression::GenericSelection(selection) => return self.generic_selection(&selection.node, span),
             Expression::Member(member) => return self.member(&member.node, span).map(Operand::Place),
-            Expression::CompoundLiteral(literal) => return self.compound_literal(&literal.node, span).map(Operand::Place),
+            Expression::CompoundLiteral(literal) => {
+                return self.compound_literal(&literal.node, span).map(Operand::Place);
+            }
             Expression::UnaryOperator(unary) => return self.unary(&unary.node, span),
             Expression::BinaryOperator(binary) if binary.node.operator.node == BinaryOperator::Index => {
                 return self.subscript(&binary.node, span).map(Operand::Place);
@@ -277,7 +279,7 @@ impl Sema<'_> {
                 if matches!(of.node, ast::TypeOf::Expression(_)))
         });
         // Attributes on a variable or a member change its alignment, but not its type.
-        if of_expression && !self.wants_constant {
+        if of_expression {
             return refuse(span, "the alignment of an expression");
         }
         let ty = self.type_name(name)?;
@@ -287,7 +289,9 @@ impl Sema<'_> {
     fn cast(&mut self, cast: &CastExpression, span: Span) -> Result<Expr> {
         let ty = self.type_name(&cast.type_name)?;
         let value = match (&cast.expression.node, &ty.kind) {
-            (Expression::Constant(constant), Kind::Float(float)) if let ast::Constant::Float(literal) = &constant.node => {
+            (Expression::Constant(constant), Kind::Float(float))
+                if let ast::Constant::Float(literal) = &constant.node =>
+            {
                 float_literal(literal, Some(*float), span)?
             }
             _ => self.value(&cast.expression)?,

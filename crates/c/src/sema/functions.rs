@@ -107,7 +107,8 @@ impl Sema<'_> {
             _ => self.new_function(name, signature.into(), Span::of(&(at..at + 1))),
         };
         let function = &mut self.program.functions[id.0];
-        (function.definition, function.body) = (Some((Span::of(&item.tokens), item.origin)), Some(Err(refusal.clone())));
+        (function.definition, function.body) =
+            (Some((Span::of(&item.tokens), item.origin)), Some(Err(refusal.clone())));
     }
 
     fn function_body(&mut self, id: FunctionId, definition: &FunctionDefinition) -> Result<Vec<Stmt>> {
@@ -129,7 +130,13 @@ impl Sema<'_> {
         }
         let Statement::Compound(items) = &definition.statement.node else { return refuse(span, "this body") };
         statements.extend(self.block_items(items));
-        match self.frame.named_labels.iter().filter(|(_, id)| self.frame.body.labels[id.0].scope.is_none()).min_by_key(|l| l.0) {
+        match self
+            .frame
+            .named_labels
+            .iter()
+            .filter(|(_, id)| self.frame.body.labels[id.0].scope.is_none())
+            .min_by_key(|l| l.0)
+        {
             Some((name, _)) => refuse(span, format!("a jump to the missing label `{name}`")),
             None => Ok(statements),
         }
@@ -177,7 +184,9 @@ impl Sema<'_> {
                 self.frame = Frame::default();
                 let statements = self.scoped(|sema| sema.precondition(&parameters, assumption)).1;
                 let body = std::mem::take(&mut self.frame.body);
-                self.program.functions[id.0].preconditions.push(statements.map(|statements| Body { statements, ..body }));
+                self.program.functions[id.0]
+                    .preconditions
+                    .push(statements.map(|statements| Body { statements, ..body }));
             }
         }
     }

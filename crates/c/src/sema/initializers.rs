@@ -33,7 +33,12 @@ struct Filled {
 
 impl Sema<'_> {
     /// Analyses an initialiser, and gives an array of unknown length its length.
-    pub(super) fn initializer(&mut self, ty: &mut Type, initializer: &ast::Initializer, span: Span) -> Result<Initializer> {
+    pub(super) fn initializer(
+        &mut self,
+        ty: &mut Type,
+        initializer: &ast::Initializer,
+        span: Span,
+    ) -> Result<Initializer> {
         match initializer {
             ast::Initializer::List(items) => self.braced_initializer(ty, items, span),
             ast::Initializer::Expression(expression) => self.whole_object(ty, |sema, whole, filled| {
@@ -46,11 +51,20 @@ impl Sema<'_> {
         }
     }
 
-    pub(super) fn braced_initializer(&mut self, ty: &mut Type, items: &[Node<InitializerListItem>], span: Span) -> Result<Initializer> {
+    pub(super) fn braced_initializer(
+        &mut self,
+        ty: &mut Type,
+        items: &[Node<InitializerListItem>],
+        span: Span,
+    ) -> Result<Initializer> {
         self.whole_object(ty, |sema, whole, filled| sema.fill_list(whole, items, filled, span))
     }
 
-    fn whole_object(&mut self, ty: &mut Type, fill: impl FnOnce(&mut Self, &Part, &mut Filled) -> Result<u64>) -> Result<Initializer> {
+    fn whole_object(
+        &mut self,
+        ty: &mut Type,
+        fill: impl FnOnce(&mut Self, &Part, &mut Filled) -> Result<u64>,
+    ) -> Result<Initializer> {
         let mut filled = Filled::default();
         let length = fill(self, &Part { ty: ty.clone(), bit_offset: 0, is_bit_field: false }, &mut filled)?;
         if let Kind::Array(element, Length::Unknown) = &ty.kind {
@@ -60,7 +74,13 @@ impl Sema<'_> {
     }
 
     /// Fills a part from a list in braces, and returns how many of its elements that reaches.
-    fn fill_list(&mut self, whole: &Part, items: &[Node<InitializerListItem>], filled: &mut Filled, span: Span) -> Result<u64> {
+    fn fill_list(
+        &mut self,
+        whole: &Part,
+        items: &[Node<InitializerListItem>],
+        filled: &mut Filled,
+        span: Span,
+    ) -> Result<u64> {
         self.clear(whole, filled, span)?;
         if let [Node { node: InitializerListItem { designation, initializer }, .. }] = items
             && let (true, ast::Initializer::Expression(expression)) = (designation.is_empty(), &initializer.node)
@@ -90,7 +110,13 @@ impl Sema<'_> {
     }
 
     /// Fills the current part, going into it while braces are elided.
-    fn fill_item(&mut self, path: &mut Path, initializer: &ast::Initializer, filled: &mut Filled, span: Span) -> Result<()> {
+    fn fill_item(
+        &mut self,
+        path: &mut Path,
+        initializer: &ast::Initializer,
+        filled: &mut Filled,
+        span: Span,
+    ) -> Result<()> {
         let mut value = None;
         // gcc drops initialisers past the end with a warning.
         while let Some(part) = path.last().and_then(|(outer, position)| self.part_at(outer, *position)) {
@@ -121,7 +147,11 @@ impl Sema<'_> {
     /// Initialising a member of a union discards what another member held.
     fn select_members(&self, path: &Path, filled: &mut Filled, span: Span) -> Result<()> {
         for (union, member) in path.iter().filter(|(part, _)| self.program.records.is_union(&part.ty)) {
-            if filled.active.insert((union.bit_offset, union.ty.kind.clone()), *member).is_some_and(|old| old != *member) {
+            if filled
+                .active
+                .insert((union.bit_offset, union.ty.kind.clone()), *member)
+                .is_some_and(|old| old != *member)
+            {
                 self.clear(union, filled, span)?;
             }
         }
@@ -133,7 +163,8 @@ impl Sema<'_> {
         match &outer.ty.kind {
             Kind::Array(_, Length::Fixed(length)) if position >= *length => None,
             Kind::Array(element, _) => {
-                let bytes = records.size(element)?.checked_mul(position).filter(|b| *b <= crate::layout::MAX_OBJECT_SIZE)?;
+                let bytes =
+                    records.size(element)?.checked_mul(position).filter(|b| *b <= crate::layout::MAX_OBJECT_SIZE)?;
                 Some(Part { ty: (**element).clone(), bit_offset: outer.bit_offset + bytes * 8, is_bit_field: false })
             }
             Kind::Record(_) => records.fields(&outer.ty).get(usize::try_from(position).ok()?).map(|field| Part {
@@ -159,7 +190,9 @@ impl Sema<'_> {
         let mut found: Vec<(Path, Part)> = vec![(Vec::new(), whole.clone())];
         for designator in designation {
             let Some((_, outer)) = found.first() else { break };
-            let routes = self.routes(&outer.ty.clone(), &designator.node).filter(|r| (r.len() * found.len()) as u64 <= MAX_RANGE);
+            let routes = self
+                .routes(&outer.ty.clone(), &designator.node)
+                .filter(|r| (r.len() * found.len()) as u64 <= MAX_RANGE);
             let follow = |(mut path, mut part): (Path, Part), route: &Vec<u64>| {
                 for &position in route {
                     let inner = self.part_at(&part, position)?;
@@ -192,7 +225,8 @@ impl Sema<'_> {
 
     /// If a string initialises an array of characters, fills that and returns the string's length.
     fn fill_string(&mut self, part: &Part, expression: &Node<Expression>, filled: &mut Filled) -> Result<Option<u64>> {
-        let (Expression::StringLiteral(literal), Kind::Array(element, length)) = (&expression.node, &part.ty.kind) else {
+        let (Expression::StringLiteral(literal), Kind::Array(element, length)) = (&expression.node, &part.ty.kind)
+        else {
             return Ok(None);
         };
         let span = self.span(literal);
@@ -202,7 +236,11 @@ impl Sema<'_> {
         let room = if let Length::Fixed(length) = length { *length } else { u64::MAX };
         for (position, unit) in (0..room).zip(&units) {
             let bit_offset = part.bit_offset + position * u64::from(int.bits);
-            filled.entries.push(Entry { bit_offset, is_bit_field: false, value: self.integer((*unit).into(), int, span) });
+            filled.entries.push(Entry {
+                bit_offset,
+                is_bit_field: false,
+                value: self.integer((*unit).into(), int, span),
+            });
             filled.end = filled.end.max(bit_offset + u64::from(int.bits));
         }
         Ok(Some(units.len() as u64 + 1))
@@ -213,9 +251,9 @@ impl Sema<'_> {
         self.require_modelled(&part.ty, value.span)?;
         self.clear(part, filled, value.span)?;
         filled.end = filled.end.max(part.bit_offset + self.bits_of(&part.ty, part.is_bit_field));
-        match value.kind {
+        match &value.kind {
             // A compound literal that is only copied needs no object, and so can initialise a static one.
-            ExprKind::Read(place) if let Place { kind: PlaceKind::Temporary(_, entries), .. } = &*place => {
+            ExprKind::Read(place) if let Place { kind: PlaceKind::Temporary(_, entries), .. } = &**place => {
                 let moved = entries.iter().map(|e| Entry { bit_offset: e.bit_offset + part.bit_offset, ..e.clone() });
                 filled.entries.extend(moved);
             }
@@ -238,7 +276,8 @@ impl Sema<'_> {
         }
         let range = part.bit_offset..part.bit_offset + self.bits_of(&part.ty, part.is_bit_field);
         let overlaps = |entry: &Entry| {
-            entry.bit_offset < range.end && range.start < entry.bit_offset + self.bits_of(&entry.value.ty, entry.is_bit_field)
+            entry.bit_offset < range.end
+                && range.start < entry.bit_offset + self.bits_of(&entry.value.ty, entry.is_bit_field)
         };
         // Whether an overridden expression is evaluated is unspecified.
         if filled.entries.iter().any(|entry| overlaps(entry) && entry.value.constant().is_none()) {

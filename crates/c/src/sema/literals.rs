@@ -4,8 +4,8 @@ use std::iter::Peekable;
 use std::str::Chars;
 
 use lang_c::ast::{self, FloatBase, FloatFormat, IntegerBase, IntegerSize};
+use rustc_apfloat::FloatConvert;
 use rustc_apfloat::ieee::{Double, Single, X87DoubleExtended};
-use rustc_apfloat::{Float as _, FloatConvert};
 
 use super::specifiers::interchange_float;
 use super::{Result, Sema, refuse};
@@ -43,7 +43,8 @@ impl Sema<'_> {
             IntegerSize::Long => Rank::Long,
             IntegerSize::LongLong => Rank::LongLong,
         };
-        let allowed = |int: &Int| if int.signed { !literal.suffix.unsigned } else { literal.suffix.unsigned || radix != 10 };
+        let allowed =
+            |int: &Int| if int.signed { !literal.suffix.unsigned } else { literal.suffix.unsigned || radix != 10 };
         let ranks = [Rank::Int, Rank::Long, Rank::LongLong].into_iter().filter(|rank| *rank >= least);
         let mut candidates = ranks.flat_map(|rank| [true, false].map(|signed| Int::new(rank, signed))).filter(allowed);
         // gcc makes a decimal constant that `long` cannot hold an `__int128`.
@@ -84,8 +85,13 @@ impl Sema<'_> {
     /// The array that holds a string. Equal strings share one, named by its text so that it pairs with the other side's.
     pub(super) fn string_object(&mut self, units: &[u32], element: Int, span: Span) -> Place {
         let ty = Type::from(element).array(Length::Fixed(units.len() as u64 + 1));
-        let bytes: Vec<u8> = units.iter().flat_map(|unit| unit.to_le_bytes().into_iter().take(element.bytes() as usize)).collect();
-        let name = format!("{}\"{}\"", if element == Int::CHAR { String::new() } else { format!("u{}", element.bits) }, bytes.escape_ascii());
+        let bytes: Vec<u8> =
+            units.iter().flat_map(|unit| unit.to_le_bytes().into_iter().take(element.bytes() as usize)).collect();
+        let name = format!(
+            "{}\"{}\"",
+            if element == Int::CHAR { String::new() } else { format!("u{}", element.bits) },
+            bytes.escape_ascii()
+        );
         let id = self.literals.get(&name).copied().unwrap_or_else(|| {
             let id = self.new_global(name.clone(), ty.clone(), true);
             let global = &mut self.program.globals[id.0];
@@ -121,7 +127,8 @@ fn parse_float<F: rustc_apfloat::Float>(text: &str, extended: bool) -> Option<u1
 where
     X87DoubleExtended: FloatConvert<F>,
 {
-    let value: F = if extended { text.parse::<X87DoubleExtended>().ok()?.convert(&mut false).value } else { text.parse().ok()? };
+    let value: F =
+        if extended { text.parse::<X87DoubleExtended>().ok()?.convert(&mut false).value } else { text.parse().ok()? };
     Some(value.to_bits())
 }
 

@@ -131,8 +131,9 @@ impl<'a> Sema<'a> {
     }
 
     fn parse_and_analyse(&mut self, item: &Item) -> Result<()> {
-        let is_typedef =
-            |name: &str| matches!(self.lookup(name), Some(Symbol::Typedef(_) | Symbol::Refused { is_typedef: true, .. }));
+        let is_typedef = |name: &str| {
+            matches!(self.lookup(name), Some(Symbol::Typedef(_) | Symbol::Refused { is_typedef: true, .. }))
+        };
         let (mut unread_body, mut parsed) = (None, parse_item(self.tokens, item.tokens.clone(), "", is_typedef));
         // A function whose body cannot be read may still have a signature that can.
         if let (Err(refusal), Some(body)) = (&parsed, item.body) {
@@ -212,7 +213,16 @@ impl<'a> Sema<'a> {
 
     fn new_local(&mut self, name: Option<String>, ty: Type) -> LocalId {
         let scope = self.frame.scope;
-        let local = Local { name, ty, scope, addressed: false, assigned: false, subscripted: false, skippable: false, constant: None };
+        let local = Local {
+            name,
+            ty,
+            scope,
+            addressed: false,
+            assigned: false,
+            subscripted: false,
+            skippable: false,
+            constant: None,
+        };
         self.frame.body.locals.push(local);
         LocalId(self.frame.body.locals.len() - 1)
     }

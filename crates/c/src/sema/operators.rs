@@ -34,7 +34,9 @@ impl Sema<'_> {
             (Operator::Add, true, false) => return self.offset(left, right, false, span),
             (Operator::Subtract, true, false) => return self.offset(left, right, true, span),
             (Operator::Subtract, true, true) => return self.distance(left, right, span),
-            (Operator::ShiftLeft | Operator::ShiftRight, ..) => [self.promote_integer(left)?, self.promote_integer(right)?],
+            (Operator::ShiftLeft | Operator::ShiftRight, ..) => {
+                [self.promote_integer(left)?, self.promote_integer(right)?]
+            }
             (Operator::Add | Operator::Subtract | Operator::Multiply | Operator::Divide, ..) => {
                 self.balance(left, right, span)?
             }
@@ -45,7 +47,11 @@ impl Sema<'_> {
         };
         let ty = operands[0].ty.clone();
         let folded = constants(&operands).and_then(|(a, b)| a.apply(operator, b, &ty, self.wants_constant));
-        Ok(Expr { kind: folded.map_or_else(|| ExprKind::Binary(operator, operands.into()), ExprKind::Constant), ty, span })
+        Ok(Expr {
+            kind: folded.map_or_else(|| ExprKind::Binary(operator, operands.into()), ExprKind::Constant),
+            ty,
+            span,
+        })
     }
 
     pub(super) fn negate(&mut self, operand: Expr, span: Span) -> Result<Expr> {
@@ -54,7 +60,9 @@ impl Sema<'_> {
         }
         let ty = operand.ty.clone();
         match (operand.constant(), &ty.kind) {
-            (Some(Constant::Float(value)), _) => Ok(Expr { kind: ExprKind::Constant(Constant::Float(-value)), ty, span }),
+            (Some(Constant::Float(value)), _) => {
+                Ok(Expr { kind: ExprKind::Constant(Constant::Float(-value)), ty, span })
+            }
             (_, Kind::Float(_)) => Ok(Expr { kind: ExprKind::Negate(operand.into()), ty, span }),
             _ => refuse(span, "an operand that is not a number"),
         }
@@ -77,7 +85,8 @@ impl Sema<'_> {
     pub(super) fn logical(&mut self, decisive: bool, left: Expr, right: Expr, span: Span) -> Result<Expr> {
         let (left, right) = (self.condition(left)?, self.condition(right)?);
         let decided = self.integer(decisive.into(), Int::BOOL, span);
-        let truth = if decisive { self.select(left, decided, right, span) } else { self.select(left, right, decided, span) };
+        let truth =
+            if decisive { self.select(left, decided, right, span) } else { self.select(left, right, decided, span) };
         self.convert(truth, &Int::INT.into())
     }
 
@@ -91,7 +100,9 @@ impl Sema<'_> {
         match condition.integer() {
             Some(0) => otherwise,
             Some(_) => then,
-            None => Expr { ty: then.ty.clone(), kind: ExprKind::Conditional([condition, then, otherwise].into()), span },
+            None => {
+                Expr { ty: then.ty.clone(), kind: ExprKind::Conditional([condition, then, otherwise].into()), span }
+            }
         }
     }
 
@@ -118,7 +129,9 @@ impl Sema<'_> {
             }
             _ => self.scale(&ty, span)?,
         };
-        let bytes = index.integer().and_then(|steps| steps.checked_mul(scale.into())?.checked_mul(if backwards { -1 } else { 1 }));
+        let bytes = index
+            .integer()
+            .and_then(|steps| steps.checked_mul(scale.into())?.checked_mul(if backwards { -1 } else { 1 }));
         let kind = match pointer.constant().zip(bytes).and_then(|(address, bytes)| self.move_address(address, bytes)) {
             Some(address) => ExprKind::Constant(address),
             None => ExprKind::Offset { operands: [pointer, index].into(), scale, backwards },
@@ -153,7 +166,9 @@ impl Sema<'_> {
             Kind::Array(_, Length::Variable(local)) if local.0 < self.frame.body.locals.len() => {
                 self.read(Place { kind: PlaceKind::Local(*local), ty: Int::SIZE.into(), span })?
             }
-            Kind::Array(_, Length::Fixed(length)) if is_variable_array(ty) => self.integer((*length).into(), Int::SIZE, span),
+            Kind::Array(_, Length::Fixed(length)) if is_variable_array(ty) => {
+                self.integer((*length).into(), Int::SIZE, span)
+            }
             _ => return Ok(self.integer(self.size_of(ty, span)?.into(), Int::SIZE, span)),
         };
         let element = self.size_value(ty.element().unwrap_or(ty), span)?;
@@ -176,7 +191,14 @@ impl Sema<'_> {
         Ok(Expr { ty: value.ty.clone(), kind: ExprKind::Assign(place.into(), value.into()), span })
     }
 
-    pub(super) fn update(&mut self, place: Place, operator: Operator, operand: Expr, yields_old: bool, span: Span) -> Result<Expr> {
+    pub(super) fn update(
+        &mut self,
+        place: Place,
+        operator: Operator,
+        operand: Expr,
+        yields_old: bool,
+        span: Span,
+    ) -> Result<Expr> {
         self.note_write(&place)?;
         let ty = place.ty.unqualified();
         let old = Expr { kind: ExprKind::Old, ty: ty.clone(), span: place.span };

@@ -54,7 +54,10 @@ impl<'a> Parts<'a> {
     }
 
     fn add_extensions(&mut self, sema: &mut Sema, extensions: &[Node<Extension>]) -> Result<()> {
-        sema.add_attributes(if self.follows_braces { &mut self.tag_attributes } else { &mut self.attributes }, extensions)
+        sema.add_attributes(
+            if self.follows_braces { &mut self.tag_attributes } else { &mut self.attributes },
+            extensions,
+        )
     }
 }
 

@@ -235,7 +235,8 @@ impl Sema<'_> {
             ForInitializer::Declaration(declaration) => self.local_declaration(declaration, &mut out),
             ForInitializer::Empty | ForInitializer::StaticAssert(_) => {}
         }
-        let (test_before, step, body) = (statement.condition.as_deref(), statement.step.as_deref(), &statement.statement);
+        let (test_before, step, body) =
+            (statement.condition.as_deref(), statement.step.as_deref(), &statement.statement);
         self.any_loop(&Loop { head: self.head(span, body), test_before, body, step, test_after: None }, &mut out);
         out
     }
@@ -262,8 +263,10 @@ impl Sema<'_> {
         };
         let inside = |sema: &mut Self| sema.scoped(|sema| sema.block_items(items));
         let (scope, mut statements) = self.with(|sema| &mut sema.wants_constant, false, inside).0;
-        let ends_empty = matches!(items.last().map(|item| &item.node),
-            Some(BlockItem::Statement(Node { node: Statement::Expression(None), .. }) | BlockItem::Declaration(_)));
+        let ends_empty = matches!(
+            items.last().map(|item| &item.node),
+            Some(BlockItem::Statement(Node { node: Statement::Expression(None), .. }) | BlockItem::Declaration(_))
+        );
         let result = match statements.pop_if(|last| matches!(last, Stmt::Expr(_)) && !ends_empty) {
             Some(Stmt::Expr(Expr { kind: ExprKind::Unsupported(refusal), .. })) => return Err(*refusal),
             Some(Stmt::Expr(result)) => Some(Box::new(result)),

@@ -14,7 +14,12 @@ impl Sema<'_> {
         self.names.iter().rev().find_map(|names| names.tags.get(tag)).cloned()
     }
 
-    pub(super) fn record(&mut self, specifier: &Node<StructType>, attributes: &Attributes, alone: bool) -> Result<Type> {
+    pub(super) fn record(
+        &mut self,
+        specifier: &Node<StructType>,
+        attributes: &Attributes,
+        alone: bool,
+    ) -> Result<Type> {
         let (span, StructType { kind, identifier, declarations }) = (self.span(specifier), &specifier.node);
         let tag = identifier.as_ref().map(|tag| tag.node.name.as_str());
         let is_union = kind.node == StructKind::Union;
@@ -107,7 +112,8 @@ impl Sema<'_> {
             next = (value.saturating_add(1), int);
         }
         let signed = values.iter().any(|value| *value < 0);
-        let ranks = [Rank::Char, Rank::Short, Rank::Int, Rank::Long].into_iter().skip(if attributes.packed { 0 } else { 2 });
+        let ranks =
+            [Rank::Char, Rank::Short, Rank::Int, Rank::Long].into_iter().skip(if attributes.packed { 0 } else { 2 });
         let fitting = ranks.map(|rank| Int::new(rank, signed)).find(|int| values.iter().all(|value| int.holds(*value)));
         let Some(int) = fitting else { return refuse(span, "an enum wider than 64 bits") };
         // Once the enum is complete, gcc gives its type to the enumerators that `int` cannot hold.

@@ -28,13 +28,16 @@ pub(crate) fn needed_items(tokens: &Tokens) -> Vec<Item> {
         if item.is_root(tokens) {
             pending.push(index);
         } else {
-            item.declared_names(tokens).into_iter().for_each(|name| declarers.entry(key(name)).or_default().push(index));
+            item.declared_names(tokens)
+                .into_iter()
+                .for_each(|name| declarers.entry(key(name)).or_default().push(index));
         }
     }
     let mut needed = vec![false; items.len()];
     while let Some(index) = pending.pop() {
         if !std::mem::replace(&mut needed[index], true) {
-            pending.extend(tokens.words(items[index].tokens.clone()).filter_map(|w| declarers.remove(key(w))).flatten());
+            pending
+                .extend(tokens.words(items[index].tokens.clone()).filter_map(|w| declarers.remove(key(w))).flatten());
         }
     }
     items.into_iter().zip(needed).filter_map(|(item, needed)| needed.then_some(item)).collect()
@@ -142,7 +145,8 @@ impl Item {
                 word if takes_operand(word) && tokens.text(at + 1) == "(" => tokens.after_group(at + 1),
                 word => {
                     let next = tokens.text(at + 1);
-                    if is_name(tokens, at) && (matches!(next, "(" | ")" | "[" | "," | ";" | "=") || takes_operand(next)) {
+                    if is_name(tokens, at) && (matches!(next, "(" | ")" | "[" | "," | ";" | "=") || takes_operand(next))
+                    {
                         names.push(word);
                     }
                     at + 1

@@ -45,7 +45,9 @@ fn token(text: &[u8]) -> (TokenKind, usize) {
         | [b'+' | b'-' | b'*' | b'/' | b'%' | b'&' | b'|' | b'^' | b'<' | b'>' | b'=' | b'!', b'=', ..] => {
             (TokenKind::Punctuator, 2)
         }
-        [first @ (b'+' | b'-' | b'&' | b'|' | b'<' | b'>'), second, ..] if first == second => (TokenKind::Punctuator, 2),
+        [first @ (b'+' | b'-' | b'&' | b'|' | b'<' | b'>'), second, ..] if first == second => {
+            (TokenKind::Punctuator, 2)
+        }
         _ => (TokenKind::Punctuator, 1),
     }
 }

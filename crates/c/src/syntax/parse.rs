@@ -78,7 +78,7 @@ pub(crate) fn parse_item(
     typedefs.retain(|name| name != "__builtin_va_list");
     typedefs.push(MANGLED.into());
     let text = format!("typedef int {};", typedefs.join(","));
-    let mut writer = Writer { tokens, text, offsets: Offsets::default() };
+    let mut writer = Writer { tokens, is_typedef: &is_typedef, text, offsets: Offsets::default() };
     writer.write(range);
     let Writer { text, offsets, .. } = writer;
     let config = Config { cpp_command: String::new(), cpp_options: Vec::new(), flavor: Flavor::GnuC11 };
@@ -123,6 +123,7 @@ fn check_depth(tokens: &Tokens, range: Range<usize>) -> Result<(), Refusal> {
 
 struct Writer<'a> {
     tokens: &'a Tokens,
+    is_typedef: &'a dyn Fn(&str) -> bool,
     text: String,
     offsets: Offsets,
 }
@@ -171,6 +172,10 @@ impl Writer<'_> {
             (_, "?", ":") => format!("? {OMITTED_OPERAND}").into(),
             (_, ":", "}") => ": ;".into(),
             (_, ":", _) if self.declaration_follows(at) => ": ;".into(),
+            // lang-c would take the type's name for an expression, but no expression starts with an attribute.
+            (_, "(", next) if at > 0 && takes_type_or_value(tokens.text(at - 1)) && (self.is_typedef)(next) => {
+                "( __attribute__ (( ))".into()
+            }
             (_, "__extension__", _) => "".into(),
             (_, "__thread", _) => "_Thread_local".into(),
             (_, "__const__", _) => "const".into(),
@@ -242,6 +247,10 @@ impl Writer<'_> {
     }
 }
 
+fn takes_type_or_value(keyword: &str) -> bool {
+    matches!(keyword, "typeof" | "__typeof" | "__typeof__" | "_Alignof" | "__alignof" | "__alignof__")
+}
+
 /// Spells an identifier in the ASCII that lang-c accepts.
 fn mangle(word: &str) -> Cow<'_, str> {
     if word.bytes().all(|byte| byte.is_ascii_alphanumeric() || byte == b'_') {
@@ -263,7 +272,9 @@ fn mangle(word: &str) -> Cow<'_, str> {
 /// The name that the user wrote, for an identifier of the syntax tree.
 pub(crate) fn source_name(identifier: &str) -> String {
     match identifier.strip_prefix(MANGLED) {
-        Some(codes) => codes.split('_').filter_map(|code| char::from_u32(u32::from_str_radix(code, 16).ok()?)).collect(),
+        Some(codes) => {
+            codes.split('_').filter_map(|code| char::from_u32(u32::from_str_radix(code, 16).ok()?)).collect()
+        }
         None => identifier.to_owned(),
     }
 }

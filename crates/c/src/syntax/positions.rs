@@ -112,7 +112,8 @@ impl Positions<'_> {
         let output = (0..=index).rev().take_while(on_line).last()?..(index..list.len()).take_while(on_line).last()? + 1;
         let shifted = |(_, bytes): (_, Range<usize>)| bytes.start + line.start..bytes.end + line.start;
         let written: Vec<Range<usize>> = tokens_of_line(&text.text[line.clone()]).map(shifted).collect();
-        let same = |(at, bytes): &(usize, &Range<usize>)| text.text.get((*bytes).clone()) == Some(self.tokens.text(*at));
+        let same =
+            |(at, bytes): &(usize, &Range<usize>)| text.text.get((*bytes).clone()) == Some(self.tokens.text(*at));
         let head = output.clone().zip(&written).take_while(same).count();
         let tail = output.clone().skip(head).rev().zip(written[head..].iter().rev()).take_while(same).count();
         let middle = &written[head..written.len() - tail];

@@ -147,7 +147,9 @@ impl Tokens {
                 let packing = self.pack(arguments, &mut state.saved_packing);
                 self.packing.push((self.list.len(), packing));
             }
-            ["pragma", "scalar_storage_order" | "ms_struct", ..] => self.packing.push((self.list.len(), Packing::Unknown)),
+            ["pragma", "scalar_storage_order" | "ms_struct", ..] => {
+                self.packing.push((self.list.len(), Packing::Unknown))
+            }
             [line, name, flags @ ..] if name.starts_with('"') => {
                 state.line = line.parse::<u32>().unwrap_or(1).wrapping_sub(1).min(i32::MAX as u32);
                 state.file = self.file_index(&name.trim_matches('"').replace("\\\\", "\\"));

@@ -1,0 +1,6 @@
+//! Tests of the C frontend, against the system's compiler and against the standard.
+
+mod against_compiler;
+mod faults;
+mod loading;
+mod running;
