@@ -1,20 +1,23 @@
 //! Sizes, alignments and the placing of members, as gcc does them for the x86-64 System V ABI.
 
+use std::sync::Arc;
+
 use crate::types::{Float, Int, Kind, Length, Rank, RecordId, Type};
 
 /// No object is larger, so offsets in bits cannot overflow.
 pub(crate) const MAX_OBJECT_SIZE: u64 = 1 << 56;
 
 /// A struct or a union.
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub(crate) struct Record {
     /// The tag, or else the first typedef name.
     pub name: Option<String>,
+    pub has_tag: bool,
     pub is_union: bool,
     pub layout: Option<Layout>,
 }
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub(crate) struct Layout {
     /// Unnamed bit-fields are padding, and are left out.
     pub fields: Vec<Field>,
@@ -50,9 +53,9 @@ pub(crate) struct LayoutRules {
     pub max_member_alignment: Option<u64>,
 }
 
-/// All the records of a translation unit.
-#[derive(Debug, Default)]
-pub(crate) struct Records(Vec<Record>);
+/// All the records of a translation unit. It is cheap to clone.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Records(Arc<Vec<Record>>);
 
 impl std::ops::Index<RecordId> for Records {
     type Output = Record;
@@ -64,13 +67,13 @@ impl std::ops::Index<RecordId> for Records {
 
 impl std::ops::IndexMut<RecordId> for Records {
     fn index_mut(&mut self, id: RecordId) -> &mut Record {
-        &mut self.0[id.0]
+        &mut Arc::make_mut(&mut self.0)[id.0]
     }
 }
 
 impl Records {
     pub fn declare(&mut self, name: Option<String>, is_union: bool) -> RecordId {
-        self.0.push(Record { name, is_union, layout: None });
+        Arc::make_mut(&mut self.0).push(Record { has_tag: name.is_some(), name, is_union, layout: None });
         RecordId(self.0.len() - 1)
     }
 

@@ -21,6 +21,7 @@ mod error;
 mod layout;
 mod library;
 mod lower;
+mod notation;
 mod options;
 mod sema;
 mod syntax;
@@ -29,5 +30,6 @@ mod types;
 mod unit;
 
 pub use error::{Error, Location};
+pub use notation::{Notation, Object, Scene};
 pub use options::Options;
 pub use unit::{FunctionInfo, Lowered, Unit};

@@ -10,7 +10,7 @@ use crate::analysis::Analysis;
 use crate::compiler::Compiler;
 use crate::syntax::{Origin, SourceMap, Tokens};
 use crate::tree::{Function, FunctionId, Program};
-use crate::{Error, Location, Options, encoding, library, lower, sema};
+use crate::{Error, Location, Notation, Options, encoding, library, lower, sema};
 
 /// Positions are 32 bits wide, and no real file comes near this.
 const MAX_BYTES: usize = 1 << 28;
@@ -49,6 +49,8 @@ pub struct Lowered {
     pub function: equiv_ir::FunctionId,
     /// If there are assumptions, a function of the same parameters that says whether they all hold.
     pub precondition: Option<equiv_ir::FunctionId>,
+    /// How to write its inputs as C.
+    pub notation: Notation,
 }
 
 impl Unit {

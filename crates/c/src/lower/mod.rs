@@ -26,7 +26,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use crate::syntax::{Positions, Span};
 use crate::tree::{Body, FunctionId, GlobalId, Program};
 use crate::types::{RecordId, Signature};
-use crate::{Lowered, Unit};
+use crate::{Lowered, Notation, Unit};
 use frame::Frame;
 
 /// The reason given where a struct with indeterminate members goes somewhere that cannot say which they are.
@@ -53,7 +53,8 @@ pub(crate) fn lower(unit: &Unit, root: FunctionId, preconditions: &[&Body]) -> L
         lowering.finish();
         let needed = lowering.needed_plan();
         if needed == plan {
-            return Lowered { module: lowering.module, function, precondition };
+            let notation = Notation::new(&unit.program, root, &lowering.module);
+            return Lowered { module: lowering.module, function, precondition, notation };
         }
         plan = needed;
     }

@@ -3,4 +3,5 @@
 mod against_compiler;
 mod faults;
 mod loading;
+mod notation;
 mod running;
