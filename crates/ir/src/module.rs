@@ -30,6 +30,8 @@ pub struct Module {
     pub externs: Table<ExternId, Extern>,
     /// The globals.
     pub globals: Table<GlobalId, Global>,
+    /// The name of every global of the source that can change, whether or not `globals` has it.
+    pub variables: Vec<String>,
     /// The files that spans point into.
     pub sources: Table<FileId, Source>,
     /// Whether the memory that the caller supplies may hold undefined bits.
