@@ -39,6 +39,8 @@ pub(super) struct Memory<'a> {
     pub objects: Objects,
     /// The allocated objects that have escaped, in order.
     escaped: Vec<u16>,
+    /// Those that the next view starts from.
+    exported: Vec<u16>,
     /// The events so far that may have written memory.
     pub events: Vec<usize>,
     pub promises: Promises,
@@ -54,6 +56,7 @@ impl<'a> Memory<'a> {
             relocated,
             objects: Objects::default(),
             escaped: Vec::new(),
+            exported: Vec::new(),
             events: Vec::new(),
             promises: Promises::default(),
             extents: BTreeMap::new(),
@@ -151,13 +154,13 @@ impl<'a> Memory<'a> {
     /// Hands a pointer to the outside, and returns the form that it has there.
     pub fn export(&mut self, pointer: Pointer) -> Pointer {
         self.leak(pointer);
-        let (epoch, next) = (self.epoch(), Pointer::FIRST_FRESH + self.escaped.len() as u16);
+        let next = Pointer::FIRST_FRESH + self.escaped.len() as u16;
         let Some(object) = self.fresh_mut(pointer.object) else { return Pointer::new(pointer.object, pointer.offset) };
         let name = *object.name.get_or_insert(next);
-        object.shared_from.get_or_insert(epoch);
         if name == next {
             self.escaped.push(pointer.object);
         }
+        self.exported.push(pointer.object);
         Pointer::new(name, pointer.offset)
     }
 
@@ -187,18 +190,26 @@ impl<'a> Memory<'a> {
     /// What the caller sees at the end, or else an extern now. Whatever can be reached from that escapes.
     pub fn view(&mut self, at_end: bool) -> MemoryView {
         let visible = |&(&number, object): &(&u16, &Object)| {
-            !object.constant && (at_end || (object.shared_from.is_some() && !self.promises.guards(number)))
+            !object.constant && (at_end || (object.public && !self.promises.guards(number)))
         };
         let given: Vec<Object> = self.objects.given.iter().filter(visible).map(|(_, object)| object.clone()).collect();
         let mut view = MemoryView { objects: BTreeMap::new(), events: self.events.clone() };
         for object in given {
             self.show(object, &mut view);
         }
-        let mut rank = 0;
-        while let Some(object) = self.escaped.get(rank).copied().and_then(|number| self.fresh_mut(number).cloned()) {
-            self.show(object, &mut view);
-            rank += 1;
+        if at_end {
+            self.exported = self.escaped.clone();
         }
+        let (epoch, mut next) = (self.epoch(), 0);
+        while let Some(object) = self.exported.get(next).copied().and_then(|number| self.fresh_mut(number)) {
+            if object.lent_in.last() != Some(&epoch) {
+                let shown = object.clone();
+                object.lent_in.push(epoch);
+                self.show(shown, &mut view);
+            }
+            next += 1;
+        }
+        self.exported.clear();
         view
     }
 
@@ -233,6 +244,6 @@ fn given(
     };
     object.name = Some(number);
     object.constant = sharing == Sharing::Constant;
-    object.shared_from = (sharing == Sharing::Public).then_some(0);
+    object.public = sharing == Sharing::Public;
     object
 }

@@ -58,8 +58,10 @@ pub(super) struct Object {
     pub backing: Backing,
     /// Its number outside the run, once the caller can reach it.
     pub name: Option<u16>,
-    /// The epoch from which externs can reach it.
-    pub shared_from: Option<u16>,
+    /// Whether every extern can reach it.
+    pub public: bool,
+    /// The epochs that ended with an event that it was lent to, if the run allocated it.
+    pub lent_in: Vec<u16>,
     /// Whether its address has been stored, or turned into an integer.
     pub leaked: bool,
     pages: BTreeMap<u64, Arc<[Byte; PAGE as usize]>>,
@@ -75,7 +77,8 @@ impl Object {
             storage,
             backing,
             name: None,
-            shared_from: None,
+            public: false,
+            lent_in: Vec::new(),
             leaked: false,
             pages,
         }
@@ -150,8 +153,8 @@ impl Object {
         let outside = Access { at: Pointer::new(self.name.unwrap_or(access.at.object), access.at.offset), ..access };
         let (mut word, mut foreign) = (Word::default(), false);
         let mut open = ((1u32 << access.len) - 1) as u16;
-        let first_epoch = self.shared_from.map_or(events.len(), usize::from);
-        for epoch in (first_epoch..events.len()).rev() {
+        let lent_in = self.lent_in.iter().map(|&epoch| usize::from(epoch)).filter(|&epoch| epoch < events.len());
+        for epoch in (0..if self.public { events.len() } else { 0 }).chain(lent_in).rev() {
             let exposed = |at: &u64| open & (1 << at) != 0 && usize::from(bytes[*at as usize].epoch) <= epoch;
             let exposed: u16 = (0..access.len).filter(exposed).map(|at| 1 << at).sum();
             if exposed == 0 {

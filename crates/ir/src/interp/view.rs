@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use super::object::{Backing, Class, Object};
 use super::{Access, Environment, Pointer, Word};
 
-/// The objects that can be reached from outside a run and that the run has used, under their outside numbers.
+/// The objects that a run has used and that can be reached from outside, under their outside numbers.
 #[derive(Clone, Debug, Default)]
 pub struct MemoryView {
     pub(super) objects: BTreeMap<u16, Object>,
@@ -53,7 +53,7 @@ impl MemoryView {
             Some(object) => object.read(access, &self.events, environment).0,
             None => {
                 let mut unused = Object::new(0, None, Backing::Input);
-                unused.shared_from = Some(0);
+                unused.public = true;
                 unused.read(access, &self.events, environment).0
             }
         }

@@ -1,0 +1,178 @@
+//! Makes the input of a difference as small and plain as it can, one part at a time.
+
+use std::time::Instant;
+
+use equiv_ir::interp::{Datum, Input, Outcome, Recorder, Zeros, mask};
+use equiv_ir::{FaultKind, IntKind, IntType, SeqKind, Type};
+
+use super::heap::Layouts;
+use super::parts::{Part, Root};
+use super::simpler::{integer_cost, sign_and_size, simpler};
+use super::trial::{Case, Divergence, Finding, Runner};
+
+/// The work that shrinking may take, in steps, on top of a number of trials as long as the first.
+const BASE_WORK: u64 = 3_000_000;
+const LONG_TRIALS: u64 = 24;
+const MAX_PASSES: usize = 6;
+
+struct Shrinker<'a, 'p> {
+    runner: &'a mut Runner<'p>,
+    case: Case,
+    divergence: Box<Divergence>,
+    end: u64,
+    deadline: Instant,
+}
+
+/// A case that is no larger and still shows a difference, and that difference.
+pub(super) fn shrink(runner: &mut Runner<'_>, case: Case, divergence: Box<Divergence>, deadline: Instant) -> (Case, Box<Divergence>) {
+    let end = runner.work + BASE_WORK + 2 * LONG_TRIALS * divergence.steps();
+    let mut shrinker = Shrinker { runner, case, divergence, end, deadline };
+    for _ in 0..MAX_PASSES {
+        shrinker.drop_unused();
+        let before = shrinker.case.input.clone();
+        shrinker.pass();
+        if shrinker.case.input == before {
+            break;
+        }
+    }
+    shrinker.fit_objects();
+    shrinker.drop_unused();
+    (shrinker.case, shrinker.divergence)
+}
+
+impl Divergence {
+    fn steps(&self) -> u64 {
+        self.runs[0].steps.max(self.runs[1].steps)
+    }
+
+    /// Shrinking must not trade a plain difference for one that is harder to believe.
+    fn subtlety(&self) -> u8 {
+        let subtlety = |outcome: &Outcome| match outcome {
+            Outcome::NeverFinishes => 1,
+            outcome => u8::from(outcome.fault() == Some(FaultKind::Undefined)),
+        };
+        subtlety(&self.runs[0].outcome) + subtlety(&self.runs[1].outcome)
+    }
+}
+
+impl Shrinker<'_, '_> {
+    fn is_spent(&self) -> bool {
+        self.runner.work >= self.end || Instant::now() >= self.deadline
+    }
+
+    fn adopt(&mut self, case: Case, finding: Finding) -> bool {
+        match finding {
+            Finding::Differs(divergence) if divergence.subtlety() <= self.divergence.subtlety() => {
+                (self.case, self.divergence) = (case, divergence);
+                true
+            }
+            _ => false,
+        }
+    }
+
+    fn with_input(&self, input: Input) -> Case {
+        Case { input, steps: 2 * self.divergence.steps() + 10_000, ..self.case }
+    }
+
+    /// Makes an edit, and keeps it if the difference stays.
+    fn attempt(&mut self, edit: impl FnOnce(&mut Input) -> Option<()>) -> bool {
+        let mut case = self.with_input(self.case.input.clone());
+        self.runner.work += 4 * case.input.memory.len() as u64 + 20;
+        if edit(&mut case.input).is_none() || case.input == self.case.input {
+            return false;
+        }
+        let finding = self.runner.judge_closed(&mut case);
+        self.adopt(case, finding)
+    }
+
+    /// Records the input afresh, which leaves out what the runs no longer ask for.
+    fn drop_unused(&mut self) {
+        let types = &self.runner.pair.module.types;
+        let (mut case, mut known) = (self.with_input(Input::default()), self.case.input.clone());
+        let finding = self.runner.judge(&mut case, &mut Recorder { types, input: &mut known, source: &mut Zeros(types) }, None);
+        self.adopt(case, finding);
+    }
+
+    /// Makes each object only as large as the runs need.
+    fn fit_objects(&mut self) {
+        let layouts = Layouts::of_input(self.runner.pair, &self.case.input);
+        let extents = self.divergence.runs.each_ref().map(|run| run.extents.clone());
+        self.attempt(|input| {
+            for (object, size) in &mut input.sizes {
+                let needed = extents.iter().filter_map(|extents| extents.get(object)).max();
+                *size = layouts.round_up(*object, needed.copied().unwrap_or(0)).min(*size);
+            }
+            Some(())
+        });
+    }
+
+    fn pass(&mut self) {
+        let pair = self.runner.pair;
+        for index in self.case.input.aliases.keys().copied().collect::<Vec<_>>() {
+            self.attempt(|input| input.aliases.insert(index, None).map(drop));
+        }
+        let roots = Root::all(&self.case.input);
+        self.attempt(|input| roots.iter().filter(|root| root.undo(input)).last().map(drop));
+        for root in roots {
+            if self.is_spent() {
+                return;
+            }
+            if self.attempt(|input| root.undo(input).then_some(())) {
+                continue;
+            }
+            let mut text_depth = None;
+            for part in root.parts(pair, &self.case.input) {
+                // Text is simplified by characters, not by bytes.
+                text_depth = text_depth.filter(|&depth| part.depth() > depth);
+                if text_depth.is_none() {
+                    while self.simplify(&part) {}
+                }
+                if matches!(part.ty, Type::Seq(seq) if matches!(seq.kind, SeqKind::Str | SeqKind::String)) {
+                    text_depth = Some(part.depth());
+                }
+            }
+        }
+    }
+
+    /// Replaces a part with a simpler value, alone or with every part that is equal to it.
+    fn simplify(&mut self, part: &Part<'_>) -> bool {
+        let pair = self.runner.pair;
+        let Some(value) = part.get(pair, &self.case.input).filter(|_| !self.is_spent()) else { return false };
+        let candidates = simpler(&pair.module.types, part.ty, &value);
+        if candidates.is_empty() {
+            return false;
+        }
+        let input = &self.case.input;
+        let mut equals: Vec<Part<'_>> = Root::all(input).into_iter().take(256).flat_map(|root| root.parts(pair, input)).collect();
+        equals.retain(|other| other.ty == part.ty && other.get(pair, input).as_ref() == Some(&value));
+        let groups = [std::slice::from_ref(part), &equals[..]];
+        let groups = &groups[..if equals.len() > 1 { 2 } else { 1 }];
+        if groups.iter().any(|group| candidates.iter().any(|candidate| self.replace(group, candidate))) {
+            return true;
+        }
+        match (part.ty, value) {
+            (&Type::Int(int), Datum::Bits(bits)) => groups.iter().any(|group| self.halve(group, int, bits)),
+            _ => false,
+        }
+    }
+
+    fn replace(&mut self, parts: &[Part<'_>], value: &Datum) -> bool {
+        let pair = self.runner.pair;
+        !self.is_spent() && self.attempt(|input| parts.iter().try_for_each(|part| part.set(pair, input, value.clone())))
+    }
+
+    /// Moves an integer towards zero by bisection, unless it is already a notable one.
+    fn halve(&mut self, parts: &[Part<'_>], int: IntType, bits: u128) -> bool {
+        let (negative, size) = sign_and_size(int, bits);
+        if matches!(integer_cost(int, bits).0, 1 | 3) || int.kind == IntKind::Char {
+            return false;
+        }
+        let (mut fails, mut works) = (0, size);
+        while works - fails > 1 {
+            let middle = fails.midpoint(works);
+            let candidate = if negative { middle.wrapping_neg() & mask(int.bits) } else { middle };
+            if self.replace(parts, &Datum::Bits(candidate)) { works = middle } else { fails = middle }
+        }
+        works < size
+    }
+}

@@ -1,0 +1,141 @@
+//! The search for a difference by running: random inputs, changes to those that did something new, and steering.
+//!
+//! Runs are sorted into tiers by their budget of steps, and each tier gets its share of the work, so that a few long
+//! runs are made without starving the many short ones.
+
+use std::ops::ControlFlow;
+use std::time::Instant;
+
+use equiv_ir::Semantics;
+use equiv_ir::interp::Input;
+use fastrand::Rng;
+
+use super::generate::Generator;
+use super::guide::Guide;
+use super::mutate::mutate;
+use super::survey::Survey;
+use super::trial::{Case, Finding, Runner};
+use crate::Side;
+
+/// The budget of a run in each tier.
+const TIERS: [u64; 5] = [2_000, 24_000, 300_000, 8_000_000, 60_000_000];
+/// The trials before guidance starts. Most differences show in these, which cost least.
+const BLIND_TRIALS: u64 = 200;
+/// The steps that making an input is worth.
+const INPUT_COST: u64 = 60;
+/// The longest sequence for code with no loop, where length costs nothing.
+const MAX_UNREAD: u64 = 1 << 33;
+
+/// Breaks with a case on which the two differ.
+pub(super) type Progress<T = ()> = ControlFlow<Box<Case>, T>;
+
+pub(super) struct Tester {
+    pub rng: Rng,
+    pub guide: Guide,
+    trials: u64,
+    /// The work done in each tier.
+    spent: [u64; TIERS.len()],
+    /// For each tier, a case that ran out of steps in the one below, and whether OLD finished.
+    postponed: [Option<(Case, bool)>; TIERS.len()],
+}
+
+/// What the tester works with.
+pub(super) struct Bench<'a, 'p> {
+    pub runner: &'a mut Runner<'p>,
+    pub survey: &'a Survey,
+    pub profiles: &'a [Semantics],
+}
+
+impl<'a> Bench<'a, '_> {
+    pub fn generator(&self, rng: &mut Rng, steps: u64, long: bool) -> Generator<'a> {
+        let max_len = if self.survey.repeats || !long { (steps / 40).min(500_000) } else { MAX_UNREAD >> rng.u32(..30) };
+        Generator::new(self.runner.pair, self.survey, rng.fork(), max_len, long)
+    }
+}
+
+impl Tester {
+    pub fn new(runner: &Runner<'_>) -> Self {
+        let guide = Guide::new(&runner.pair.module.types);
+        Self { rng: Rng::with_seed(0), guide, trials: 0, spent: [0; TIERS.len()], postponed: Default::default() }
+    }
+
+    /// Goes on for about this much work.
+    pub fn test(&mut self, bench: &mut Bench<'_, '_>, work: u64, deadline: Instant) -> Progress {
+        let end = bench.runner.work.saturating_add(work);
+        while bench.runner.work < end && Instant::now() < deadline {
+            let affordable = TIERS.iter().filter(|&&steps| steps <= work / 2).count().max(1);
+            let tiers = if bench.survey.repeats { affordable } else { 1 };
+            let share = |&tier: &usize| if tier == 0 { self.spent[0] / 2 } else { self.spent[tier] + TIERS[tier] / 8 };
+            let tier = (0..tiers).min_by_key(share).unwrap_or(0);
+            let before = bench.runner.work;
+            self.round(bench, tier)?;
+            self.spent[tier] += bench.runner.work - before;
+        }
+        Progress::Continue(())
+    }
+
+    fn round(&mut self, bench: &mut Bench<'_, '_>, tier: usize) -> Progress {
+        let steps = TIERS[if bench.survey.repeats { tier } else { 2 }];
+        let long = if bench.survey.repeats { self.rng.u8(..8) < [1, 4, 6, 7, 7][tier] } else { self.rng.u8(..16) == 0 };
+        let mut generator = bench.generator(&mut self.rng, steps, long);
+        if let Some((case, _)) = self.postponed[tier].take_if(|(_, old_finished)| *old_finished || self.rng.u8(..4) == 0) {
+            generator.resume(&case.input);
+            return self.attempt(bench, Case { steps, ..case }, &mut generator);
+        }
+        let choice = if self.trials < BLIND_TRIALS || tier > 1 { 0 } else { self.rng.u8(..32) };
+        let seed = self.guide.seed(&mut self.rng).filter(|seed| choice >= 16 && seed.steps <= steps);
+        match seed {
+            Some(_) if choice >= 30 => self.steer(bench, steps),
+            Some(seed) => {
+                let mut case = Case { steps, ..(*seed).clone() };
+                generator.resume(&case.input);
+                for _ in 0..=self.rng.u8(..3).min(self.rng.u8(..3)) {
+                    mutate(bench.runner.pair, &mut case.input, &mut generator);
+                }
+                self.attempt(bench, case, &mut generator)
+            }
+            None => {
+                let first_call = self.wants_first_call(bench);
+                let case = Case { input: Input::default(), first_call, semantics: Semantics::default(), steps };
+                self.attempt(bench, case, &mut generator)
+            }
+        }
+    }
+
+    fn wants_first_call(&mut self, bench: &Bench<'_, '_>) -> bool {
+        let pair = bench.runner.pair;
+        pair.can_start() && (pair.globals.iter().any(|(_, global)| global.lone) || (pair.caveat.is_some() && self.rng.bool()))
+    }
+
+    /// Tries a case in each profile.
+    pub fn attempt(&mut self, bench: &mut Bench<'_, '_>, mut case: Case, generator: &mut Generator<'_>) -> Progress {
+        self.trials += 1;
+        bench.runner.work += INPUT_COST;
+        let guided = self.trials > BLIND_TRIALS && (case.steps <= TIERS[1] || !bench.survey.repeats);
+        let mut usable = false;
+        self.guide.start();
+        for &semantics in bench.profiles {
+            case.semantics = semantics;
+            match bench.runner.judge(&mut case, generator, if guided { Some(&mut self.guide) } else { None }) {
+                Finding::Differs(_) => return Progress::Break(Box::new(case)),
+                Finding::OutOfBudget(side) => {
+                    self.postpone(case, side == Side::New);
+                    return Progress::Continue(());
+                }
+                finding => usable |= !matches!(finding, Finding::NotAdmitted) || !bench.runner.admitted,
+            }
+        }
+        if guided && (usable || self.rng.u8(..4) == 0) {
+            self.guide.learn(&case, &mut self.rng);
+        }
+        Progress::Continue(())
+    }
+
+    fn postpone(&mut self, case: Case, old_finished: bool) {
+        if let Some(tier) = TIERS.iter().position(|&steps| steps > case.steps)
+            && self.postponed[tier].as_ref().is_none_or(|(_, better)| old_finished || !better)
+        {
+            self.postponed[tier] = Some((case, old_finished));
+        }
+    }
+}

@@ -1,0 +1,225 @@
+//! Runs both versions on one input, and judges the result.
+
+use equiv_ir::interp::{Environment, Event, Input, Interpreter, Observer, Outcome, Recorder, Run, Settings, Zeros};
+use equiv_ir::{FaultKind, Semantics, Span};
+
+use super::compare::{Comparison, Unsure};
+use super::counterexample::{Difference, Leftover};
+use super::first_call::Start;
+use super::heap::Layouts;
+use super::parts::{self, Root};
+use crate::Side;
+use crate::pair::Pair;
+
+/// The steps that the fixed cost of a run is worth.
+const RUN_COST: u64 = 40;
+
+/// An input with all else that decides the two runs.
+#[derive(Clone, Debug)]
+pub(super) struct Case {
+    pub input: Input,
+    pub first_call: bool,
+    pub semantics: Semantics,
+    /// The budget of each run.
+    pub steps: u64,
+}
+
+/// Two runs that differ.
+#[derive(Debug)]
+pub(super) struct Divergence {
+    pub runs: [Run; 2],
+    pub difference: Difference,
+    pub state: Vec<Leftover>,
+}
+
+#[derive(Debug)]
+pub(super) enum Finding {
+    Agrees,
+    /// OLD is undefined, or the input is outside the claim.
+    NotAdmitted,
+    /// This side ran out of steps.
+    OutOfBudget(Side),
+    /// Nothing follows from the runs, for this reason and because of this source.
+    Doubtful(String, Vec<Span>),
+    Differs(Box<Divergence>),
+}
+
+pub(super) struct Runner<'p> {
+    pub pair: &'p Pair,
+    interpreter: Interpreter<'p>,
+    partial: bool,
+    /// The steps taken so far.
+    pub work: u64,
+    /// Whether OLD has been seen to be defined on an input that is inside the claim.
+    pub admitted: bool,
+}
+
+impl<'p> Runner<'p> {
+    pub fn new(pair: &'p Pair, partial: bool) -> Self {
+        Self { pair, interpreter: Interpreter::new(&pair.module), partial, work: 0, admitted: false }
+    }
+
+    /// Runs one side, extending the input from `source`.
+    pub fn run(
+        &mut self,
+        side: Side,
+        case: &mut Case,
+        source: &mut dyn Environment,
+        observer: Option<&mut (dyn Observer + 'static)>,
+        relocated: bool,
+    ) -> Run {
+        let mut settings = Settings::new(case.semantics, case.steps);
+        settings.relocated = relocated;
+        let rest = &mut Recorder { types: &self.pair.module.types, input: &mut case.input, source };
+        let environment = &mut Start { pair: self.pair, side, first_call: case.first_call, rest };
+        let run = match observer {
+            Some(observer) => self.interpreter.observe(self.pair.entry(side), environment, settings, observer),
+            None => self.interpreter.run(self.pair.entry(side), environment, settings),
+        };
+        self.work += run.steps + RUN_COST;
+        run
+    }
+
+    /// Judges a case whose input needs nothing more that matters.
+    pub fn judge_closed(&mut self, case: &mut Case) -> Finding {
+        self.judge(case, &mut Zeros(&self.pair.module.types), None)
+    }
+
+    /// Runs both sides. If they agree but NEW needs larger objects, it cuts those down to what OLD needs and tries again.
+    pub fn judge(
+        &mut self,
+        case: &mut Case,
+        source: &mut dyn Environment,
+        mut observer: Option<&mut (dyn Observer + 'static)>,
+    ) -> Finding {
+        let old = self.run(Side::Old, case, source, observer.as_deref_mut(), false);
+        if let Some(finding) = self.unusable(&old, Side::Old) {
+            return finding;
+        }
+        let new = self.run(Side::New, case, source, observer, false);
+        if let Some(finding) = self.unusable(&new, Side::New) {
+            return finding;
+        }
+        self.admitted = true;
+        let runs = [old, new];
+        let (difference, state) = match self.compare(case, source, &runs, [Side::Old, Side::New]) {
+            (Ok(None), _) if self.trim(&mut case.input, &runs) => return self.judge(case, source, None),
+            (Ok(None), _) if runs[1].froze => return Finding::Doubtful("a frozen value may be another".into(), Vec::new()),
+            (Ok(None), _) => return Finding::Agrees,
+            (Ok(Some(difference)), state) => (difference, state),
+            (Err(Unsure(reason)), _) => return Finding::Doubtful(reason.into(), Vec::new()),
+        };
+        let divergence = Divergence { runs, difference, state };
+        match self.doubt(case, source, &divergence) {
+            Some(reason) => Finding::Doubtful(reason, divergence.spans()),
+            None => Finding::Differs(Box::new(divergence)),
+        }
+    }
+
+    fn unusable(&self, run: &Run, side: Side) -> Option<Finding> {
+        match &run.outcome {
+            Outcome::OutOfBudget => Some(Finding::OutOfBudget(side)),
+            Outcome::NeverFinishes if self.partial => Some(Finding::NotAdmitted),
+            Outcome::Faults(fault) => match fault.kind {
+                FaultKind::Excluded => Some(Finding::NotAdmitted),
+                FaultKind::Undefined if side == Side::Old => Some(Finding::NotAdmitted),
+                FaultKind::Unsupported => {
+                    Some(Finding::Doubtful(format!("equiv does not model {}", fault.message), Vec::from_iter(run.span)))
+                }
+                _ => None,
+            },
+            _ => None,
+        }
+    }
+
+    fn compare(
+        &mut self,
+        case: &mut Case,
+        source: &mut dyn Environment,
+        [old, new]: &[Run; 2],
+        sides: [Side; 2],
+    ) -> (Result<Option<Difference>, Unsure>, Vec<Leftover>) {
+        let pair = self.pair;
+        let layouts = if case.input.sizes.is_empty() { Layouts::default() } else { Layouts::of_input(pair, &case.input) };
+        let environment = &mut Recorder { types: &pair.module.types, input: &mut case.input, source };
+        let first_call = case.first_call;
+        let mut comparison = Comparison { pair, first_call, environment, sides, layouts, state: Vec::new(), at_end: false };
+        (comparison.runs(old, new), comparison.state)
+    }
+
+    /// Cuts each object down to what OLD needs, if NEW needs more of one.
+    fn trim(&self, input: &mut Input, [old, new]: &[Run; 2]) -> bool {
+        let needs = |object: &u16| old.extents.get(object).copied().unwrap_or(0);
+        let greedy = || new.extents.iter().filter(|&(object, &extent)| extent > needs(object) && input.sizes.contains_key(object));
+        if greedy().next().is_none() {
+            return false;
+        }
+        let layouts = Layouts::of_input(self.pair, input);
+        let exceeds = greedy().any(|(object, &extent)| extent > layouts.round_up(*object, needs(object)));
+        if exceeds {
+            input.sizes.iter_mut().for_each(|(object, size)| *size = layouts.round_up(*object, needs(object)).min(*size));
+        }
+        exceeds
+    }
+
+    /// Why a difference between the runs may not be one between the programs.
+    fn doubt(&mut self, case: &mut Case, source: &mut dyn Environment, divergence: &Divergence) -> Option<String> {
+        let runs = &divergence.runs;
+        if let Some((name, _)) = divergence.unseen() {
+            return Some(format!("whether they differ depends on `{name}`, which equiv cannot see into"));
+        }
+        if runs[0].froze {
+            return Some("whether they differ depends on the value that frozen poison takes".into());
+        }
+        if !case.first_call && self.pair.globals.iter().any(|(_, global)| global.lone) {
+            return Some("they differ only if a global that one side lacks holds a value that it may never hold".into());
+        }
+        if !self.is_possible(&case.input) {
+            return Some("they differ only on an input that no caller can pass".into());
+        }
+        for (run, side) in runs.iter().zip([Side::Old, Side::New]).filter(|(run, _)| run.allocated) {
+            let moved = [run.clone(), self.run(side, case, source, None, true)];
+            let same = match run.outcome.fault() {
+                Some(FaultKind::Undefined) => moved[1].outcome == run.outcome,
+                _ => self.compare(case, source, &moved, [side; 2]).0 == Ok(None),
+            };
+            if !same {
+                return Some("whether they differ depends on the addresses of objects".into());
+            }
+        }
+        None
+    }
+
+    /// Whether each value is valid, and no pointer leads to a global whose address stays private.
+    fn is_possible(&self, input: &Input) -> bool {
+        let module = &self.pair.module;
+        let mut values = Root::all(input).into_iter().filter_map(|root| root.get(self.pair, input));
+        values.all(|(ty, value)| {
+            let mut reaches_hidden = false;
+            parts::visit(&module.types, ty, &value, &mut |_, _, part| {
+                reaches_hidden |= part.pointer().global(module.globals.len()).is_some_and(|id| self.pair.is_hidden(id));
+            });
+            !reaches_hidden && parts::is_valid(&module.types, ty, &value)
+        })
+    }
+}
+
+impl Divergence {
+    /// Where the two part.
+    fn spans(&self) -> Vec<Span> {
+        let span = |run: &Run| match self.difference {
+            Difference::Event(at) => match run.events.get(at) {
+                Some(Event::Call(call)) => call.span,
+                Some(Event::Print { span, .. }) => *span,
+                None => run.span,
+            },
+            _ => run.span,
+        };
+        self.runs.iter().filter_map(span).collect()
+    }
+
+    /// The first unseen code that the difference may rest on.
+    fn unseen(&self) -> Option<&(String, Option<Span>)> {
+        self.runs.iter().find_map(|run| run.unseen.as_ref())
+    }
+}
