@@ -75,6 +75,25 @@ impl Pair {
         found.map(|(id, _)| id)
     }
 
+    fn global(&self, id: GlobalId) -> Option<&GlobalPair> {
+        self.globals.iter().find(|(found, _)| *found == id).map(|(_, global)| global)
+    }
+
+    pub fn is_lone(&self, id: GlobalId) -> bool {
+        self.global(id).is_some_and(|global| global.lone)
+    }
+
+    pub fn is_hidden(&self, id: GlobalId) -> bool {
+        self.global(id).is_some_and(|global| global.hidden)
+    }
+
+    /// Whether the state before the first call is known, as far as this program decides it.
+    pub fn can_start(&self) -> bool {
+        let is_known =
+            |global: &GlobalPair| [Side::Old, Side::New].iter().all(|&side| *global.initial(side) != Initial::Unknown);
+        self.globals.iter().all(|(_, global)| is_known(global))
+    }
+
     pub fn locate(&self, span: Span) -> Location {
         locate(&self.module, span)
     }

@@ -3,8 +3,8 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use equiv_ir::interp::{
-    Access, Class, Datum, Environment, Event, ExternCall, MemoryView, Origin, Outcome, Output, Owner, Pointer, Run, Word,
-    decode_float,
+    Access, Class, Datum, Environment, Event, ExternCall, MemoryView, Origin, Outcome, Output, Owner, Pointer, Run,
+    Word, decode_float,
 };
 use equiv_ir::{FaultKind, FloatType, GlobalData, GlobalId, IntKind, IntType, Shape, Sharing, Type, TypeId};
 
@@ -123,14 +123,17 @@ impl Comparison<'_> {
     fn counts(&self, global: Option<GlobalId>) -> Differs {
         match global {
             Some(global) if self.pair.is_lone(global) => Err(Unsure("a global that only one side has is changed")),
-            Some(global) if !self.at_end && self.pair.is_hidden(global) => Err(Unsure("a private global differs at a call")),
+            Some(global) if !self.at_end && self.pair.is_hidden(global) => {
+                Err(Unsure("a private global differs at a call"))
+            }
             _ => Ok(true),
         }
     }
 
     fn outputs(&self, old: &Output, new: &Output) -> Differs {
         let mut places = old.places.iter().zip(&new.places);
-        Ok(self.values(old.ty, &old.value, &new.value)? || places.any(|(old, new)| old.is_some() && new.is_some() && old != new))
+        Ok(self.values(old.ty, &old.value, &new.value)?
+            || places.any(|(old, new)| old.is_some() && new.is_some() && old != new))
     }
 
     fn cells(&mut self, old: &BTreeMap<Origin, Output>, new: &BTreeMap<Origin, Output>) -> Result<(), Unsure> {
@@ -165,7 +168,9 @@ impl Comparison<'_> {
             let differs = match (ty, old, new) {
                 (_, Datum::Junk, _) => false,
                 (_, _, Datum::Junk) => return Err(Unsure("a value is left unset")),
-                (Type::Float(float), &Datum::Bits(old), &Datum::Bits(new)) => old != new && !both_nan(old, new, float.bits()),
+                (Type::Float(float), &Datum::Bits(old), &Datum::Bits(new)) => {
+                    old != new && !both_nan(old, new, float.bits())
+                }
                 (_, &Datum::Ptr(old), &Datum::Ptr(new)) => self.pointers(old, new)?,
                 (Type::Struct(product), ..) if product.shape == Shape::Poisonable && is_poison(old) => false,
                 (Type::Struct(product), ..) if product.shape == Shape::Poisonable && is_poison(new) => true,
@@ -176,8 +181,11 @@ impl Comparison<'_> {
                     false
                 }
                 (Type::Seq(seq), Datum::Seq(old), Datum::Seq(new)) if old.len() == new.len() => {
-                    let is_plain = |pair: &(&Datum, &Datum)| matches!(pair, (Datum::Bits(old), Datum::Bits(new)) if old == new);
-                    pending.extend(old.unshared(new).filter(|pair| !is_plain(pair)).map(|(old, new)| (seq.element, old, new)));
+                    let is_plain =
+                        |pair: &(&Datum, &Datum)| matches!(pair, (Datum::Bits(old), Datum::Bits(new)) if old == new);
+                    pending.extend(
+                        old.unshared(new).filter(|pair| !is_plain(pair)).map(|(old, new)| (seq.element, old, new)),
+                    );
                     false
                 }
                 _ => old != new,
@@ -198,7 +206,8 @@ impl Comparison<'_> {
             pointer.is_fresh() || global(pointer).is_some_and(is_unpaired)
         };
         let text = |pointer: Pointer| {
-            let constant = Some(&module.globals[global(pointer)?]).filter(|global| global.sharing == Sharing::Constant)?;
+            let constant =
+                Some(&module.globals[global(pointer)?]).filter(|global| global.sharing == Sharing::Constant)?;
             let GlobalData::Memory { size: Some(size), image: Some(image) } = &constant.data else { return None };
             let offsets = pointer.offset..*size.min(&pointer.offset.saturating_add(4096));
             image.pointers.is_empty().then(|| offsets.map(|offset| image.read(offset, 1)))
@@ -214,7 +223,8 @@ impl Comparison<'_> {
 
     fn memory(&mut self, old: &MemoryView, new: &MemoryView) -> Result<(), Unsure> {
         let objects: BTreeSet<u16> = old.objects().chain(new.objects()).map(|(object, _)| object).collect();
-        let size = |view: &MemoryView, object| view.objects().find(|(found, _)| *found == object).and_then(|(_, size)| size);
+        let size =
+            |view: &MemoryView, object| view.objects().find(|(found, _)| *found == object).and_then(|(_, size)| size);
         let mut doubt = Ok(());
         for object in objects.into_iter().filter(|&object| !old.same_writes(new, object)) {
             let freed = [old, new].map(|view| view.is_freed(object));
@@ -264,7 +274,8 @@ impl Comparison<'_> {
             let access = Access { at, len, ty: None };
             let words = [old.read(access, &mut self.start(0)), new.read(access, &mut self.start(1))];
             if self.words(access, ty, words, settled)? && self.counts(at.global(module.globals.len()))? {
-                let [old, new] = words.map(|word| if word.undefined == 0 { from_bits(ty, word.bits) } else { Datum::Junk });
+                let [old, new] =
+                    words.map(|word| if word.undefined == 0 { from_bits(ty, word.bits) } else { Datum::Junk });
                 self.leave(Spot::Memory(at), ty, old, new);
             }
             settled = at.offset + len;
@@ -277,13 +288,17 @@ impl Comparison<'_> {
         let changed = Word::defined(((old.bits ^ new.bits) | new.undefined) & !old.undefined);
         let matters = |index: u64| {
             let at = access.at.plus(index);
-            changed.byte(index).bits != 0 && at.offset >= settled && self.layouts.byte(&self.pair.module.types, at) != Byte::Padding
+            changed.byte(index).bits != 0
+                && at.offset >= settled
+                && self.layouts.byte(&self.pair.module.types, at) != Byte::Padding
         };
         match ty {
             _ if !(0..access.len).any(matters) => Ok(false),
             _ if old.undefined | new.undefined != 0 => Ok(true),
             Type::Float(float) => Ok(!both_nan(old.bits, new.bits, float.bits())),
-            Type::Ptr(_) => self.pointers(Pointer::from_address(old.bits as u64), Pointer::from_address(new.bits as u64)),
+            Type::Ptr(_) => {
+                self.pointers(Pointer::from_address(old.bits as u64), Pointer::from_address(new.bits as u64))
+            }
             _ => Ok(true),
         }
     }

@@ -49,7 +49,8 @@ impl Space {
             }
             Type::Struct(product) => fields(&product.fields),
             Type::Enum(sum) => {
-                let variants: Vec<Self> = sum.variants.iter().map(|variant| fields(&variant.fields)).collect::<Option<_>>()?;
+                let variants: Vec<Self> =
+                    sum.variants.iter().map(|variant| fields(&variant.fields)).collect::<Option<_>>()?;
                 Self::limited(variants.iter().map(|variant| variant.count).sum(), Shape::Sum(variants))
             }
             Type::Seq(seq) => {

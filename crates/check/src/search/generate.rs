@@ -81,7 +81,11 @@ impl<'a> Generator<'a> {
                 self.tokens += 1;
                 return Datum::Opaque(self.tokens);
             }
-            _ if self.numbers.once_in(8) && let Some(same) = self.again(ty) => return same,
+            _ if self.numbers.once_in(8)
+                && let Some(same) = self.again(ty) =>
+            {
+                return same;
+            }
             Type::Struct(product) if product.shape == Shape::Poisonable => {
                 Datum::tuple([self.part(product.fields[0].ty, depth), self.numbers.once_in(16).into()])
             }
@@ -140,7 +144,9 @@ impl<'a> Generator<'a> {
     fn sequence(&mut self, seq: SeqType, depth: u32) -> Sequence {
         let len = if let SeqKind::Array(len) = seq.kind { len } else { self.length(depth) };
         let is_byte = self.pair.module.types.bits(seq.element) == Some(8);
-        if matches!(seq.kind, SeqKind::Str | SeqKind::String) || (is_byte && seq.kind == SeqKind::Slice && self.numbers.once_in(4)) {
+        if matches!(seq.kind, SeqKind::Str | SeqKind::String)
+            || (is_byte && seq.kind == SeqKind::Slice && self.numbers.once_in(4))
+        {
             return self.text(len);
         }
         let distinct = match self.numbers.rng.u8(..8) {
@@ -198,7 +204,11 @@ impl<'a> Generator<'a> {
             (is_public && matches!(global.data, GlobalData::Memory { .. })).then(|| Pointer::into_global(id, 0))
         };
         let globals: Vec<Pointer> = self.pair.module.globals.iter().filter_map(is_public).collect();
-        let pool = if globals.is_empty() || (!self.pointers.is_empty() && self.numbers.rng.bool()) { &self.pointers } else { &globals };
+        let pool = if globals.is_empty() || (!self.pointers.is_empty() && self.numbers.rng.bool()) {
+            &self.pointers
+        } else {
+            &globals
+        };
         let pointer = pick(&mut self.numbers.rng, pool)?;
         Some(if self.numbers.rng.bool() { pointer } else { Pointer::new(pointer.object, 0) })
     }
@@ -228,7 +238,9 @@ impl Environment for Generator<'_> {
     fn argument(&mut self, _: usize, ty: TypeId) -> Datum {
         let types = &self.pair.module.types;
         match types[ty] {
-            Type::Int(int) if self.long && int.bits > 8 && self.numbers.rng.bool() && int.kind != equiv_ir::IntKind::Char => {
+            Type::Int(int)
+                if self.long && int.bits > 8 && self.numbers.rng.bool() && int.kind != equiv_ir::IntKind::Char =>
+            {
                 Datum::Bits(u128::from(self.length(0)) & mask(int.bits))
             }
             _ => self.value(&types[ty]),
@@ -253,7 +265,11 @@ impl Environment for Generator<'_> {
         let word = match self.last_scalar {
             _ if ends_text => return Word::default(),
             Some((last, word)) if self.flat && last.ty == access.ty && !matches!(ty, Type::Ptr(_)) => word,
-            _ if access.len == 1 && self.rarity > 4 && self.numbers.rng.bool() && matches!(ty, Type::Int(int) if int.kind != equiv_ir::IntKind::Bool) => {
+            _ if access.len == 1
+                && self.rarity > 4
+                && self.numbers.rng.bool()
+                && matches!(ty, Type::Int(int) if int.kind != equiv_ir::IntKind::Bool) =>
+            {
                 Word::defined(u128::from(self.numbers.character() as u8))
             }
             _ => Word::defined(self.value(ty).bits()),

@@ -82,7 +82,13 @@ impl Observer for Guide {
 impl Guide {
     pub fn new(types: &Types) -> Self {
         let scalars = types.iter().map(|(id, ty)| (types.bits(id).unwrap_or(1), matches!(ty, Type::Float(_))));
-        Self { scalars: scalars.collect(), visits: Vec::new(), visited: Vec::new(), sites: Vec::new(), corpus: Vec::new() }
+        Self {
+            scalars: scalars.collect(),
+            visits: Vec::new(),
+            visited: Vec::new(),
+            sites: Vec::new(),
+            corpus: Vec::new(),
+        }
     }
 
     /// Forgets the last trial.
@@ -128,9 +134,19 @@ impl Guide {
 
     /// A comparison that has a goal left, with the case that came closest. It prefers those that have gone only one way.
     pub fn goal(&mut self, rng: &mut Rng) -> Option<(usize, Rc<Case>)> {
-        let open = self.sites.iter_mut().enumerate().filter(|(_, site)| site.closest.is_some() && site.orders != EVERY_ORDER);
-        let urgency = |site: &Site| if site.counts.contains(&0) { 1 } else if site.orders & EQUAL == 0 { 3 } else { 8 };
-        let (index, site) = open.min_by_key(|(_, site)| u64::from(site.attempts + 1) * urgency(site) * rng.u64(4..8))?;
+        let open =
+            self.sites.iter_mut().enumerate().filter(|(_, site)| site.closest.is_some() && site.orders != EVERY_ORDER);
+        let urgency = |site: &Site| {
+            if site.counts.contains(&0) {
+                1
+            } else if site.orders & EQUAL == 0 {
+                3
+            } else {
+                8
+            }
+        };
+        let (index, site) =
+            open.min_by_key(|(_, site)| u64::from(site.attempts + 1) * urgency(site) * rng.u64(4..8))?;
         site.attempts += 1;
         Some((index, site.closest.as_ref()?.1.clone()))
     }

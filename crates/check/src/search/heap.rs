@@ -58,7 +58,9 @@ impl Layouts {
 
     pub fn byte(&self, types: &Types, at: Pointer) -> Byte {
         match self.0.get(&at.object) {
-            Some(&(start, pointee)) if at.offset >= start => byte_of(types, pointee.ty, (at.offset - start) % pointee.size, 0),
+            Some(&(start, pointee)) if at.offset >= start => {
+                byte_of(types, pointee.ty, (at.offset - start) % pointee.size, 0)
+            }
             _ => Byte::Unknown,
         }
     }

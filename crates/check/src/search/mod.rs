@@ -92,7 +92,11 @@ impl<'p> Search<'p> {
     }
 
     /// Runs both versions on what an environment gives.
-    pub fn replay(&mut self, environment: &mut dyn Environment, semantics: Semantics) -> Result<Counterexample, Inconclusive> {
+    pub fn replay(
+        &mut self,
+        environment: &mut dyn Environment,
+        semantics: Semantics,
+    ) -> Result<Counterexample, Inconclusive> {
         let pair = self.runner.pair;
         let first_call = pair.can_start() && pair.globals.iter().any(|(_, global)| global.lone);
         let mut case = Case { input: Input::default(), first_call, semantics, steps: REPLAY_STEPS };
@@ -128,11 +132,14 @@ impl<'p> Search<'p> {
             for index in 0..self.profiles.len() {
                 case.semantics = self.profiles[index];
                 let finding = self.runner.judge_closed(&mut case);
-                let is_closed = case.input.memory.is_empty() && case.input.sizes.is_empty() && case.input.globals.is_empty();
+                let is_closed =
+                    case.input.memory.is_empty() && case.input.sizes.is_empty() && case.input.globals.is_empty();
                 match finding {
                     Finding::Agrees | Finding::NotAdmitted if is_closed => {}
                     Finding::Differs(_) => {
-                        return self.report(case).map_or(Exhaustion::Impossible, |found| Exhaustion::Different(Box::new(found)));
+                        return self
+                            .report(case)
+                            .map_or(Exhaustion::Impossible, |found| Exhaustion::Different(Box::new(found)));
                     }
                     _ => return Exhaustion::Impossible,
                 }
@@ -172,10 +179,16 @@ impl<'p> Search<'p> {
         let Finding::Differs(divergence) = self.runner.judge_closed(&mut case) else { return None };
         let (case, divergence) = shrink::shrink(&mut self.runner, case, divergence, self.deadline + GRACE);
         let mut others = self.profiles.iter().filter(|&&semantics| semantics != case.semantics).peekable();
-        let agrees = |&semantics: &Semantics| matches!(self.runner.judge_closed(&mut Case { semantics, ..case.clone() }), Finding::Agrees);
+        let agrees = |&semantics: &Semantics| {
+            matches!(self.runner.judge_closed(&mut Case { semantics, ..case.clone() }), Finding::Agrees)
+        };
         let other_profiles_agree = others.peek().is_some() && others.all(agrees);
         let pair = self.runner.pair;
-        let behaviour = |run: Run| Behaviour { outcome: run.outcome, location: run.span.map(|span| pair.locate(span)), events: run.events };
+        let behaviour = |run: Run| Behaviour {
+            outcome: run.outcome,
+            location: run.span.map(|span| pair.locate(span)),
+            events: run.events,
+        };
         let ([mut old, mut new], mut state) = (divergence.runs.map(behaviour), divergence.state);
         if pair.reversed {
             std::mem::swap(&mut old, &mut new);

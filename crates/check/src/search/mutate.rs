@@ -13,7 +13,12 @@ use crate::pair::Pair;
 const MAX_EDITED: u64 = 512;
 
 /// A random part of the input that passes the test. Arguments come up more often than the rest.
-pub(super) fn random_part<'p>(pair: &'p Pair, input: &Input, rng: &mut Rng, test: impl Fn(&Part<'_>) -> bool) -> Option<Part<'p>> {
+pub(super) fn random_part<'p>(
+    pair: &'p Pair,
+    input: &Input,
+    rng: &mut Rng,
+    test: impl Fn(&Part<'_>) -> bool,
+) -> Option<Part<'p>> {
     let roots = Root::all(input);
     (0..4).find_map(|_| {
         let count = if rng.bool() && !input.arguments.is_empty() { input.arguments.len() } else { roots.len() };

@@ -11,8 +11,30 @@ use super::survey::Survey;
 const REMEMBERED: usize = 16;
 
 const CHARACTERS: [char; 24] = [
-    'a', 'b', 'z', 'A', 'Z', '0', '1', '9', ' ', '\n', '\t', '-', '\0', '\u{7f}', '\u{80}', 'é', 'ß', '\u{a0}', '\u{7ff}',
-    '\u{800}', '€', '\u{ffff}', '\u{10000}', char::MAX,
+    'a',
+    'b',
+    'z',
+    'A',
+    'Z',
+    '0',
+    '1',
+    '9',
+    ' ',
+    '\n',
+    '\t',
+    '-',
+    '\0',
+    '\u{7f}',
+    '\u{80}',
+    'é',
+    'ß',
+    '\u{a0}',
+    '\u{7ff}',
+    '\u{800}',
+    '€',
+    '\u{ffff}',
+    '\u{10000}',
+    char::MAX,
 ];
 
 const FLOATS: [f64; 14] = [
@@ -139,7 +161,9 @@ impl<'s> Numbers<'s> {
             Style::Counting => Some(self.rng.u32(1..=300).div_ceil(self.rng.u32(1..=8)).into()),
             Style::Constant if self.once_in(8) => {
                 let (left, right) = (self.constant().unwrap_or(1), self.constant().unwrap_or(1));
-                Some(sign([left.wrapping_add(right), left.wrapping_sub(right), left.wrapping_mul(right)][self.rng.usize(..3)]))
+                Some(sign(
+                    [left.wrapping_add(right), left.wrapping_sub(right), left.wrapping_mul(right)][self.rng.usize(..3)],
+                ))
             }
             Style::Constant => self.constant(),
             Style::Extreme => {
@@ -147,7 +171,9 @@ impl<'s> Numbers<'s> {
                 let ends = [0, mask(int.bits), half, half - 1, if is_signed { half } else { mask(int.bits) }];
                 Some(ends[self.rng.usize(..ends.len())].wrapping_add(self.nudge()))
             }
-            Style::Power if self.rng.bool() => Some(sign((1u128 << (int.bits >> self.rng.u32(1..=3))).wrapping_add(self.nudge()))),
+            Style::Power if self.rng.bool() => {
+                Some(sign((1u128 << (int.bits >> self.rng.u32(1..=3))).wrapping_add(self.nudge())))
+            }
             Style::Power => Some(sign((1u128 << self.rng.u32(..int.bits)).wrapping_add(self.nudge()))),
             Style::Scaled => Some(sign(self.rng.u128(..) & mask(self.rng.u32(1..=int.bits)))),
             Style::Uniform => Some(self.rng.u128(..)),
@@ -184,7 +210,8 @@ impl<'s> Numbers<'s> {
             Style::Uniform => Some(decode_float(self.rng.u128(..) & mask(bits), bits)),
             Style::Again => pick(&mut self.rng, &self.floats).map(|earlier| self.near(earlier, bits)),
         };
-        let value = chosen.unwrap_or_else(|| sign * f64::from(self.rng.u8(..=40)) / [1.0, 2.0, 10.0][self.rng.usize(..3)]);
+        let value =
+            chosen.unwrap_or_else(|| sign * f64::from(self.rng.u8(..=40)) / [1.0, 2.0, 10.0][self.rng.usize(..3)]);
         remember(&mut self.rng, &mut self.floats, value);
         encode_float(value, bits)
     }

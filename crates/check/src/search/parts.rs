@@ -48,7 +48,9 @@ pub(super) fn through_refs<'t>(types: &'t Types, mut ty: &'t Type) -> &'t Type {
 pub(super) fn type_at(ty: &Type, value: &Datum, at: u64) -> Option<TypeId> {
     match (ty, value) {
         (Type::Struct(product), _) => Some(product.fields.get(at as usize)?.ty),
-        (Type::Enum(sum), &Datum::Variant(variant, _)) => Some(sum.variants.get(variant as usize)?.fields.get(at as usize)?.ty),
+        (Type::Enum(sum), &Datum::Variant(variant, _)) => {
+            Some(sum.variants.get(variant as usize)?.fields.get(at as usize)?.ty)
+        }
         (Type::Seq(seq), _) => Some(seq.element),
         _ => None,
     }
@@ -61,8 +63,12 @@ pub(super) fn from_bits(ty: &Type, bits: u128) -> Datum {
 
 impl Root {
     pub fn all(input: &Input) -> Vec<Self> {
-        let replies = input.replies.iter().flat_map(|(&key, replies)| (0..replies.len()).map(move |at| Self::Reply(key, at)));
-        let writes = input.writes.iter().flat_map(|(&event, written)| written.keys().map(move |&at| Self::Memory(Some(event), at)));
+        let replies =
+            input.replies.iter().flat_map(|(&key, replies)| (0..replies.len()).map(move |at| Self::Reply(key, at)));
+        let writes = input
+            .writes
+            .iter()
+            .flat_map(|(&event, written)| written.keys().map(move |&at| Self::Memory(Some(event), at)));
         (0..input.arguments.len())
             .map(Self::Argument)
             .chain(input.globals.keys().copied().map(Self::Global))
@@ -124,13 +130,20 @@ impl Root {
     pub fn parts<'p>(self, pair: &'p Pair, input: &Input) -> Vec<Part<'p>> {
         let mut parts = Vec::new();
         if let Some((ty, value)) = self.get(pair, input) {
-            visit(&pair.module.types, ty, &value, &mut |path, ty, _| parts.push(Part { root: self, path: path.to_vec(), ty }));
+            visit(&pair.module.types, ty, &value, &mut |path, ty, _| {
+                parts.push(Part { root: self, path: path.to_vec(), ty })
+            });
         }
         parts
     }
 }
 
 impl Part<'_> {
+    /// How many values it is inside.
+    pub fn depth(&self) -> usize {
+        self.path.len()
+    }
+
     /// The value, if the input still has one of this type there.
     pub fn get(&self, pair: &Pair, input: &Input) -> Option<Datum> {
         let types = &pair.module.types;
@@ -150,7 +163,12 @@ impl Part<'_> {
 }
 
 /// Calls `found` with the path, type and value of each part, outermost first.
-pub(super) fn visit<'t>(types: &'t Types, ty: &'t Type, value: &Datum, found: &mut dyn FnMut(&[u64], &'t Type, &Datum)) {
+pub(super) fn visit<'t>(
+    types: &'t Types,
+    ty: &'t Type,
+    value: &Datum,
+    found: &mut dyn FnMut(&[u64], &'t Type, &Datum),
+) {
     let mut path = Vec::new();
     let mut pending = vec![(0, None, ty, value)];
     while let Some((depth, step, ty, value)) = pending.pop() {
@@ -158,7 +176,8 @@ pub(super) fn visit<'t>(types: &'t Types, ty: &'t Type, value: &Datum, found: &m
         path.truncate(depth);
         path.extend(step);
         found(&path, ty, value);
-        let count = if let Datum::Seq(elements) = value { elements.stored().len() } else { value.fields().len() } as u64;
+        let count =
+            if let Datum::Seq(elements) = value { elements.stored().len() } else { value.fields().len() } as u64;
         let last = (count > LEADING_ELEMENTS).then(|| count - 1);
         for at in (0..count.min(LEADING_ELEMENTS)).chain(last).rev() {
             if let (Some(part_ty), Some(part)) = (type_at(ty, value, at), value.part(at)) {
@@ -188,9 +207,10 @@ pub(super) fn is_valid(types: &Types, ty: &Type, value: &Datum) -> bool {
             (Type::Float(float), &Datum::Bits(bits)) => (bits <= mask(float.bits()), &[][..]),
             (Type::Ptr(_), Datum::Ptr(_)) | (Type::Opaque(_), Datum::Opaque(_)) => continue,
             (Type::Struct(product), Datum::Struct(fields)) => (product.fields.len() == fields.len(), &fields[..]),
-            (Type::Enum(sum), Datum::Variant(at, fields)) => {
-                (sum.variants.get(*at as usize).is_some_and(|variant| variant.fields.len() == fields.len()), &fields[..])
-            }
+            (Type::Enum(sum), Datum::Variant(at, fields)) => (
+                sum.variants.get(*at as usize).is_some_and(|variant| variant.fields.len() == fields.len()),
+                &fields[..],
+            ),
             (Type::Seq(seq), Datum::Seq(elements)) => {
                 let bytes = u64::from(types.bits(seq.element).unwrap_or(8).div_ceil(8)).saturating_mul(elements.len());
                 let stored = elements.stored();

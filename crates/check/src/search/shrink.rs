@@ -24,7 +24,12 @@ struct Shrinker<'a, 'p> {
 }
 
 /// A case that is no larger and still shows a difference, and that difference.
-pub(super) fn shrink(runner: &mut Runner<'_>, case: Case, divergence: Box<Divergence>, deadline: Instant) -> (Case, Box<Divergence>) {
+pub(super) fn shrink(
+    runner: &mut Runner<'_>,
+    case: Case,
+    divergence: Box<Divergence>,
+    deadline: Instant,
+) -> (Case, Box<Divergence>) {
     let end = runner.work + BASE_WORK + 2 * LONG_TRIALS * divergence.steps();
     let mut shrinker = Shrinker { runner, case, divergence, end, deadline };
     for _ in 0..MAX_PASSES {
@@ -89,7 +94,8 @@ impl Shrinker<'_, '_> {
     fn drop_unused(&mut self) {
         let types = &self.runner.pair.module.types;
         let (mut case, mut known) = (self.with_input(Input::default()), self.case.input.clone());
-        let finding = self.runner.judge(&mut case, &mut Recorder { types, input: &mut known, source: &mut Zeros(types) }, None);
+        let finding =
+            self.runner.judge(&mut case, &mut Recorder { types, input: &mut known, source: &mut Zeros(types) }, None);
         self.adopt(case, finding);
     }
 
@@ -143,7 +149,8 @@ impl Shrinker<'_, '_> {
             return false;
         }
         let input = &self.case.input;
-        let mut equals: Vec<Part<'_>> = Root::all(input).into_iter().take(256).flat_map(|root| root.parts(pair, input)).collect();
+        let mut equals: Vec<Part<'_>> =
+            Root::all(input).into_iter().take(256).flat_map(|root| root.parts(pair, input)).collect();
         equals.retain(|other| other.ty == part.ty && other.get(pair, input).as_ref() == Some(&value));
         let groups = [std::slice::from_ref(part), &equals[..]];
         let groups = &groups[..if equals.len() > 1 { 2 } else { 1 }];

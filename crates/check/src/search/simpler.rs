@@ -18,13 +18,18 @@ pub(super) fn simpler(types: &Types, ty: &Type, value: &Datum) -> Vec<Datum> {
         }
         (Type::Enum(sum), Datum::Variant(variant, fields)) => {
             let rank = |at: u32| (sum.variants[at as usize].fields.len(), at);
-            let mut earlier: Vec<u32> = (0..sum.variants.len() as u32).filter(|&at| rank(at) < (fields.len(), *variant)).collect();
+            let mut earlier: Vec<u32> =
+                (0..sum.variants.len() as u32).filter(|&at| rank(at) < (fields.len(), *variant)).collect();
             earlier.sort_by_key(|&at| rank(at));
-            let zero = |at: u32| Datum::variant(at, sum.variants[at as usize].fields.iter().map(|field| Datum::zero(types, field.ty)));
+            let zero = |at: u32| {
+                Datum::variant(at, sum.variants[at as usize].fields.iter().map(|field| Datum::zero(types, field.ty)))
+            };
             earlier.into_iter().take(4).map(zero).chain(descendants(types, ty, value)).collect()
         }
         (Type::Struct(_), _) => descendants(types, ty, value),
-        (&Type::Seq(seq), Datum::Seq(elements)) => sequences(types, seq, elements).into_iter().map(Datum::Seq).collect(),
+        (&Type::Seq(seq), Datum::Seq(elements)) => {
+            sequences(types, seq, elements).into_iter().map(Datum::Seq).collect()
+        }
         _ => Vec::new(),
     }
 }
@@ -43,7 +48,9 @@ fn descendants(types: &Types, ty: &Type, value: &Datum) -> Vec<Datum> {
 /// Whether the integer is negative, and its size.
 pub(super) fn sign_and_size(int: IntType, bits: u128) -> (bool, u128) {
     match int.kind {
-        IntKind::Signed | IntKind::NonZero { signed: true } => (signed(bits, int.bits) < 0, signed(bits, int.bits).unsigned_abs()),
+        IntKind::Signed | IntKind::NonZero { signed: true } => {
+            (signed(bits, int.bits) < 0, signed(bits, int.bits).unsigned_abs())
+        }
         _ => (false, bits),
     }
 }
@@ -87,9 +94,20 @@ fn integers(int: IntType, bits: u128) -> Vec<u128> {
         (_, None) => Vec::new(),
         (_, Some(magnitude)) => {
             let (top, ten) = (largest(int), 10u128.pow(size.ilog10()));
-            let near = [size, size - 1, size / 2, 1 << magnitude, 2u128.unbounded_shl(magnitude), ten, 1 << size.trailing_zeros()];
+            let near = [
+                size,
+                size - 1,
+                size / 2,
+                1 << magnitude,
+                2u128.unbounded_shl(magnitude),
+                ten,
+                1 << size.trailing_zeros(),
+            ];
             let sizes = [1, 2, 3, 10, 256, 65536, top, top.wrapping_add(1), top - 1.min(top)].into_iter().chain(near);
-            sizes.flat_map(|size| [size, if negative { size.wrapping_neg() } else { 0 }]).chain([mask(int.bits)]).collect()
+            sizes
+                .flat_map(|size| [size, if negative { size.wrapping_neg() } else { 0 }])
+                .chain([mask(int.bits)])
+                .collect()
         }
     };
     candidates.iter_mut().for_each(|candidate| *candidate &= mask(int.bits));
@@ -108,9 +126,11 @@ fn floats(current: u128, bits: u32) -> Vec<u128> {
     let value = decode_float(current, bits);
     let rounded = (0..17).filter_map(|digits| format!("{value:.digits$e}").parse().ok());
     let exponent = value.abs().log10().floor();
-    let powers = [exponent / 2.0, exponent - exponent.signum(), exponent, exponent + 1.0].map(|power| 10f64.powi(power as i32));
+    let powers =
+        [exponent / 2.0, exponent - exponent.signum(), exponent, exponent + 1.0].map(|power| 10f64.powi(power as i32));
     let plain = [0.0, 1.0, 2.0, 3.0, 5.0, 10.0, 100.0, 0.5, 0.1, value.abs(), value.trunc(), (value / 2.0).trunc()];
-    let candidates = plain.into_iter().chain(powers).flat_map(|size| [size, size.copysign(value)]).chain(rounded).chain([f64::NAN]);
+    let candidates =
+        plain.into_iter().chain(powers).flat_map(|size| [size, size.copysign(value)]).chain(rounded).chain([f64::NAN]);
     let cost = |candidate: u128| {
         let value = decode_float(candidate, bits);
         let text = if bits == 32 { format!("{:?}", value.abs() as f32) } else { format!("{:?}", value.abs()) };
@@ -132,7 +152,8 @@ fn sequences(types: &Types, seq: SeqType, elements: &Sequence) -> Vec<Sequence> 
             candidates.extend(elements.slice(cut, len - cut).filter(|_| cut < len && stored.len() > 1));
         }
         for cut in (1..=if is_text { 4 } else { 2 }).rev().filter(|_| len <= MAX_SHORT) {
-            let without = |from: usize| elements.iter().take(from).chain(elements.iter().skip(from + cut)).cloned().collect();
+            let without =
+                |from: usize| elements.iter().take(from).chain(elements.iter().skip(from + cut)).cloned().collect();
             candidates.extend((1..(len as usize).saturating_sub(cut)).map(without));
         }
     }

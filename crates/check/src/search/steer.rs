@@ -69,8 +69,10 @@ impl Tester {
         bench.runner.work += 1;
         let Some((site, closest)) = self.guide.goal(&mut self.rng) else { return Progress::Continue(()) };
         let case = &Case { steps: steps.max(closest.steps), ..(*closest).clone() };
-        let course = random_part(pair, &case.input, &mut self.rng, |part| Axis::of(part.ty).is_some())
-            .and_then(|part| Some((part.get(pair, &case.input)?, Course { case, axis: Axis::of(part.ty)?, part, site })));
+        let course =
+            random_part(pair, &case.input, &mut self.rng, |part| Axis::of(part.ty).is_some()).and_then(|part| {
+                Some((part.get(pair, &case.input)?, Course { case, axis: Axis::of(part.ty)?, part, site }))
+            });
         match course {
             Some((start, course)) => self.follow(bench, &course, course.axis.point(start.bits())),
             None => Progress::Continue(()),
@@ -98,7 +100,9 @@ impl Tester {
             self.probe(bench, course, axis.point(axis.bits(start) ^ ((left ^ right) << shift) & mask(axis.bits)))?;
         }
         let scale = if axis.is_float { axis.number(start).abs().max(1e-3) / 1024.0 } else { 1.0 };
-        let stride = scale * f64::from(1 << self.rng.u32(..12).min(self.rng.u32(..12))) * if self.rng.bool() { 1.0 } else { -1.0 };
+        let stride = scale
+            * f64::from(1 << self.rng.u32(..12).min(self.rng.u32(..12)))
+            * if self.rng.bool() { 1.0 } else { -1.0 };
         let (mut last, mut next) = ((start, gap), axis.moved(start, stride));
         let mut bracket = None;
         for _ in 0..SECANT_STEPS {
@@ -125,7 +129,14 @@ impl Tester {
     }
 
     /// Closes in on where the gap changes sign. It is negative at `near` if `negative`.
-    fn halve(&mut self, bench: &mut Bench<'_, '_>, course: &Course<'_, '_>, mut near: i128, mut far: i128, negative: bool) -> Progress {
+    fn halve(
+        &mut self,
+        bench: &mut Bench<'_, '_>,
+        course: &Course<'_, '_>,
+        mut near: i128,
+        mut far: i128,
+        negative: bool,
+    ) -> Progress {
         while near.abs_diff(far) > 1 {
             let middle = near.midpoint(far);
             match self.probe(bench, course, middle)? {

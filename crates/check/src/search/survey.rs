@@ -55,7 +55,9 @@ impl Survey {
         };
         for inst in function.insts() {
             match (&inst.op, &pair.module.types[function.values[inst.result].ty]) {
-                (&Op::Const(bits), Type::Int(int)) if int.bits > 1 => integers.extend([bits as i128, signed(bits, int.bits)]),
+                (&Op::Const(bits), Type::Int(int)) if int.bits > 1 => {
+                    integers.extend([bits as i128, signed(bits, int.bits)])
+                }
                 (&Op::Const(bits), Type::Float(float)) => _ = floats.insert(decode_float(bits, float.bits()).to_bits()),
                 (Op::Bytes(text), _) if !text.is_empty() => self.texts.push(text.clone()),
                 (Op::CallExtern(_) | Op::PtrToInt | Op::IntToPtr | Op::Math(_), _) => self.open_ended = true,

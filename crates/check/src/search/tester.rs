@@ -48,7 +48,8 @@ pub(super) struct Bench<'a, 'p> {
 
 impl<'a> Bench<'a, '_> {
     pub fn generator(&self, rng: &mut Rng, steps: u64, long: bool) -> Generator<'a> {
-        let max_len = if self.survey.repeats || !long { (steps / 40).min(500_000) } else { MAX_UNREAD >> rng.u32(..30) };
+        let max_len =
+            if self.survey.repeats || !long { (steps / 40).min(500_000) } else { MAX_UNREAD >> rng.u32(..30) };
         Generator::new(self.runner.pair, self.survey, rng.fork(), max_len, long)
     }
 }
@@ -78,7 +79,9 @@ impl Tester {
         let steps = TIERS[if bench.survey.repeats { tier } else { 2 }];
         let long = if bench.survey.repeats { self.rng.u8(..8) < [1, 4, 6, 7, 7][tier] } else { self.rng.u8(..16) == 0 };
         let mut generator = bench.generator(&mut self.rng, steps, long);
-        if let Some((case, _)) = self.postponed[tier].take_if(|(_, old_finished)| *old_finished || self.rng.u8(..4) == 0) {
+        if let Some((case, _)) =
+            self.postponed[tier].take_if(|(_, old_finished)| *old_finished || self.rng.u8(..4) == 0)
+        {
             generator.resume(&case.input);
             return self.attempt(bench, Case { steps, ..case }, &mut generator);
         }
@@ -104,7 +107,8 @@ impl Tester {
 
     fn wants_first_call(&mut self, bench: &Bench<'_, '_>) -> bool {
         let pair = bench.runner.pair;
-        pair.can_start() && (pair.globals.iter().any(|(_, global)| global.lone) || (pair.caveat.is_some() && self.rng.bool()))
+        pair.can_start()
+            && (pair.globals.iter().any(|(_, global)| global.lone) || (pair.caveat.is_some() && self.rng.bool()))
     }
 
     /// Tries a case in each profile.

@@ -104,7 +104,9 @@ impl<'p> Runner<'p> {
         let runs = [old, new];
         let (difference, state) = match self.compare(case, source, &runs, [Side::Old, Side::New]) {
             (Ok(None), _) if self.trim(&mut case.input, &runs) => return self.judge(case, source, None),
-            (Ok(None), _) if runs[1].froze => return Finding::Doubtful("a frozen value may be another".into(), Vec::new()),
+            (Ok(None), _) if runs[1].froze => {
+                return Finding::Doubtful("a frozen value may be another".into(), Vec::new());
+            }
             (Ok(None), _) => return Finding::Agrees,
             (Ok(Some(difference)), state) => (difference, state),
             (Err(Unsure(reason)), _) => return Finding::Doubtful(reason.into(), Vec::new()),
@@ -140,24 +142,31 @@ impl<'p> Runner<'p> {
         sides: [Side; 2],
     ) -> (Result<Option<Difference>, Unsure>, Vec<Leftover>) {
         let pair = self.pair;
-        let layouts = if case.input.sizes.is_empty() { Layouts::default() } else { Layouts::of_input(pair, &case.input) };
+        let layouts =
+            if case.input.sizes.is_empty() { Layouts::default() } else { Layouts::of_input(pair, &case.input) };
         let environment = &mut Recorder { types: &pair.module.types, input: &mut case.input, source };
         let first_call = case.first_call;
-        let mut comparison = Comparison { pair, first_call, environment, sides, layouts, state: Vec::new(), at_end: false };
+        let mut comparison =
+            Comparison { pair, first_call, environment, sides, layouts, state: Vec::new(), at_end: false };
         (comparison.runs(old, new), comparison.state)
     }
 
     /// Cuts each object down to what OLD needs, if NEW needs more of one.
     fn trim(&self, input: &mut Input, [old, new]: &[Run; 2]) -> bool {
         let needs = |object: &u16| old.extents.get(object).copied().unwrap_or(0);
-        let greedy = || new.extents.iter().filter(|&(object, &extent)| extent > needs(object) && input.sizes.contains_key(object));
+        let greedy = || {
+            new.extents.iter().filter(|&(object, &extent)| extent > needs(object) && input.sizes.contains_key(object))
+        };
         if greedy().next().is_none() {
             return false;
         }
         let layouts = Layouts::of_input(self.pair, input);
         let exceeds = greedy().any(|(object, &extent)| extent > layouts.round_up(*object, needs(object)));
         if exceeds {
-            input.sizes.iter_mut().for_each(|(object, size)| *size = layouts.round_up(*object, needs(object)).min(*size));
+            input
+                .sizes
+                .iter_mut()
+                .for_each(|(object, size)| *size = layouts.round_up(*object, needs(object)).min(*size));
         }
         exceeds
     }
@@ -172,7 +181,9 @@ impl<'p> Runner<'p> {
             return Some("whether they differ depends on the value that frozen poison takes".into());
         }
         if !case.first_call && self.pair.globals.iter().any(|(_, global)| global.lone) {
-            return Some("they differ only if a global that one side lacks holds a value that it may never hold".into());
+            return Some(
+                "they differ only if a global that one side lacks holds a value that it may never hold".into(),
+            );
         }
         if !self.is_possible(&case.input) {
             return Some("they differ only on an input that no caller can pass".into());
