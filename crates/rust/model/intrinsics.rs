@@ -142,9 +142,9 @@ fn discriminant<T>(value: &T) -> isize {}
 #[intrinsic]
 fn is_plain<T>() -> bool {}
 
-/// Whether `T` is `Copy` and cloning it runs none of the user's code.
+/// Whether cloning a `T` is known to give an equal value and run none of the user's code.
 #[intrinsic]
-fn is_plain_copy<T>() -> bool {}
+fn clones_plainly<T>() -> bool {}
 
 #[intrinsic]
 fn seq_len<T>(items: &[T]) -> usize {}
@@ -196,3 +196,7 @@ fn print(text: &str) {}
 
 #[intrinsic]
 fn eprint(text: &str) {}
+
+/// Whether `T` is known to implement the model's trait that the literal names.
+#[intrinsic]
+fn implements<T>(name: &str) -> bool {}

@@ -1,7 +1,8 @@
 //! Items that are written once for several types: `#[each(Int in signed | u8, Other in floats)]`.
 //!
 //! The item stands for one copy for each combination; several attributes add up. In a copy, `Int` is replaced by the
-//! type, and `IntBits`, `IntBytes`, `IntMin`, `IntMax`, `IntSigned` and `IntUnsigned` by what they say.
+//! type, and `IntBits`, `IntBytes`, `IntMin`, `IntMax`, `IntZero` (of sums), `IntOne`, `IntNonZero`, `IntSigned` and
+//! `IntUnsigned` by what they say. A variable may stand for any text without a comma.
 
 const UNSIGNED: &[&str] = &["u8", "u16", "u32", "u64", "u128", "usize"];
 const SIGNED: &[&str] = &["i8", "i16", "i32", "i64", "i128", "isize"];
@@ -74,6 +75,7 @@ impl Template {
 
 fn property(ty: &str, name: &str) -> Option<String> {
     let bits: u32 = ty[1..].parse().unwrap_or(64);
+    let is_float = FLOATS.contains(&ty);
     let signed = ty.starts_with('i');
     Some(match name {
         "" => ty.to_owned(),
@@ -81,6 +83,9 @@ fn property(ty: &str, name: &str) -> Option<String> {
         "Bytes" => (bits / 8).to_string(),
         "Min" => if signed { i128::MIN >> (128 - bits) } else { 0 }.to_string(),
         "Max" => (u128::MAX >> (128 - bits + u32::from(signed))).to_string(),
+        "Zero" => format!("{}{ty}", if is_float { "-0.0" } else { "0" }),
+        "One" => format!("1{ty}"),
+        "NonZero" => format!("NonZero{}{}", ty[..1].to_uppercase(), &ty[1..]),
         "Signed" => format!("i{}", &ty[1..]),
         "Unsigned" => format!("u{}", &ty[1..]),
         _ => return None,
