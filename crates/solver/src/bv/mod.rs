@@ -2,8 +2,11 @@
 
 mod blast;
 pub(crate) mod circuit;
+mod facts;
 mod formula;
 pub(crate) mod lemmas;
+pub(crate) mod normal;
+pub(crate) mod polynomial;
 #[cfg(test)]
 pub(crate) mod testing;
 #[cfg(test)]
@@ -12,16 +15,17 @@ mod tests;
 pub(crate) use blast::{Blaster, is_costly};
 pub(crate) use formula::formula;
 
-use crate::{Op, Term};
+use crate::Term;
 
 /// A rewrite with a name. It gives a term equal to `op(args)`, if it applies.
-pub(crate) struct Rule<Context> {
+pub(crate) struct Rule<Function> {
     pub name: &'static str,
-    pub apply: fn(&mut Context, Op, &[Term]) -> Option<Term>,
+    pub apply: Function,
 }
 
-/// A list of [`Rule`]s, each named after its function.
+/// A list of [`Rule`]s, each with the name given, or else that of its function.
 macro_rules! rules {
+    ($($name:expr => $rule:ident),*) => { &[$($crate::bv::Rule { name: $name, apply: $rule }),*] };
     ($($rule:ident),*) => { &[$($crate::bv::Rule { name: stringify!($rule), apply: $rule }),*] };
 }
 pub(crate) use rules;

@@ -2,16 +2,25 @@
 //! the operators to the one that knows all.
 
 mod bits;
+mod guess;
+mod integers;
+mod rungs;
+mod simplify;
+mod substitute;
+mod sweep;
 #[cfg(test)]
 mod tests;
 mod uninterpreted;
+mod whole;
 
 use std::fmt;
 
-use self::bits::BitSolver;
+use self::bits::{Allowance, BitSolver};
+use self::rungs::Rungs;
+use self::simplify::Simplifier;
 use crate::bv::formula;
 use crate::query::Query;
-use crate::{Answer, Evaluator, Means, Model, Reason, Refine, Term, Terms};
+use crate::{Answer, Evaluator, Means, Model, Reason, Refine, Term, Terms, Value};
 
 enum Verdict {
     Sat(Model),
@@ -19,9 +28,18 @@ enum Verdict {
     Unsat(Vec<Term>),
 }
 
+/// The result of a procedure that sees only part of what the formulas mean.
+enum Finding {
+    /// These formulas are enough for a contradiction.
+    Unsat(Vec<Term>),
+    /// Values for variables, reads and applications that may make a model.
+    Suggestion(Vec<(Term, Value)>),
+}
+
 /// What one check leaves for the next. It is only a cache, so a clone starts empty.
 #[derive(Default)]
 pub(crate) struct Refiner {
+    simplifier: Simplifier,
     bits: Option<BitSolver>,
 }
 
@@ -47,7 +65,7 @@ impl Refiner {
                 Answer::Unsat
             }
             Err(reason) => {
-                self.bits = None;
+                *self = Refiner::default();
                 Answer::Unknown(reason)
             }
         }
@@ -60,15 +78,46 @@ impl Refiner {
         {
             return Ok(verdict);
         }
+        if query.options.refine == Refine::Eager {
+            return self.blast(terms, query, &formulas);
+        }
+        query.means = Means::Algebraic;
+        let simplified = self.simplifier.simplify(terms, query)?;
+        let formulas = simplified.formulas();
+        Ok(match self.decide(terms, query, &formulas)? {
+            Verdict::Unsat(needed) => Verdict::Unsat(simplified.assumptions(&needed)),
+            Verdict::Sat(mut model) => {
+                simplified.extend(terms, &mut model);
+                Verdict::Sat(model)
+            }
+        })
+    }
+
+    /// Decides formulas that are in normal form.
+    fn decide(&mut self, terms: &mut Terms, query: &mut Query, formulas: &[Term]) -> Result<Verdict, Reason> {
+        match formulas {
+            [] => return Ok(Verdict::Sat(Model::new())),
+            [Term::FALSE] => return Ok(Verdict::Unsat(formulas.to_vec())),
+            _ => {}
+        }
+        let bits = reuse(&mut self.bits, terms, query, formulas);
+        Rungs::new(&mut self.simplifier.normalizer, bits, formulas).decide(terms, query)
+    }
+
+    fn blast(&mut self, terms: &mut Terms, query: &mut Query, formulas: &[Term]) -> Result<Verdict, Reason> {
         query.means = Means::BitLevel;
-        let reusable = self.bits.take().filter(|bits| bits.suits(terms, &formulas));
-        let bits = self.bits.insert(reusable.unwrap_or_else(|| BitSolver::new(query.options.refine)));
-        if let Some(verdict) = bits.solve(terms, query, &formulas, Some(1000))? {
+        let bits = reuse(&mut self.bits, terms, query, formulas);
+        if let Some(verdict) = bits.solve(terms, query, formulas, Allowance { conflicts: Some(300), circuits: true })? {
             return Ok(verdict);
         }
-        bits.commit(terms, query, query.assertions)?;
-        bits.solve(terms, query, &formulas, None)?.ok_or(Reason::Timeout)
+        bits.commit(terms, query, formulas)?;
+        bits.solve(terms, query, formulas, Allowance { conflicts: None, circuits: true })?.ok_or(Reason::Timeout)
     }
+}
+
+fn reuse<'a>(kept: &'a mut Option<BitSolver>, terms: &Terms, query: &Query, formulas: &[Term]) -> &'a mut BitSolver {
+    kept.take_if(|bits| !bits.suits(terms, formulas));
+    kept.get_or_insert_with(|| BitSolver::new(query.options.refine))
 }
 
 fn holds(terms: &Terms, model: &Model, formulas: &[Term]) -> bool {

@@ -8,7 +8,9 @@ pub(super) fn simplify(terms: &mut Terms, op: Op, args: &[Term]) -> Option<Term>
     rules_for(op).iter().find_map(|rule| (rule.apply)(terms, op, args))
 }
 
-pub(crate) fn rules_for(op: Op) -> &'static [Rule<Terms>] {
+type PlainRule = Rule<fn(&mut Terms, Op, &[Term]) -> Option<Term>>;
+
+pub(crate) fn rules_for(op: Op) -> &'static [PlainRule] {
     match op {
         Op::BvNot | Op::BvNeg => rules![involution],
         Op::BvAdd => rules![constant_last, neutral_constant, gather_offsets],

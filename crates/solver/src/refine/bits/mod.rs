@@ -25,6 +25,14 @@ use crate::{Means, Model, Reason, Refine, Step, Term, Terms};
 /// What one round of the loop costs, in conflicts.
 const ROUND_COST: u64 = 10;
 
+/// How much one call may do.
+#[derive(Clone, Copy)]
+pub(super) struct Allowance {
+    pub conflicts: Option<u64>,
+    /// Whether costly operators may get their circuits.
+    pub circuits: bool,
+}
+
 /// What is learnt from a spurious model.
 struct Refinement {
     rule: &'static str,
@@ -49,6 +57,8 @@ pub(super) struct BitSolver {
     /// Lemmas of this check whose own terms must be right too, because they bring in new reads or equalities.
     standing: Vec<Term>,
     asserted: FxHashSet<Term>,
+    /// The last model that was wrong only about costly operators.
+    pub near_miss: Model,
 }
 
 impl BitSolver {
@@ -60,6 +70,7 @@ impl BitSolver {
             pairings: FxHashMap::default(),
             standing: Vec::new(),
             asserted: FxHashSet::default(),
+            near_miss: Model::new(),
         }
     }
 
@@ -80,13 +91,13 @@ impl BitSolver {
         Ok(())
     }
 
-    /// Decides the conjunction of `formulas`; `None` if that takes more than `budget` conflicts.
+    /// Decides the conjunction of `formulas`; `None` if that takes more than is allowed.
     pub(super) fn solve(
         &mut self,
         terms: &mut Terms,
         query: &mut Query,
         formulas: &[Term],
-        mut budget: Option<u64>,
+        Allowance { conflicts: mut budget, circuits }: Allowance,
     ) -> Result<Option<Verdict>, Reason> {
         let assumed: Vec<Term> = formulas.iter().copied().filter(|formula| !self.asserted.contains(formula)).collect();
         let bits = assumed.iter().map(|&formula| self.blaster.formula(terms, formula, query.deadline));
@@ -110,6 +121,7 @@ impl BitSolver {
                 Some(true) => match self.examine(terms, formulas) {
                     Ok(model) => return Ok(Some(Verdict::Sat(model))),
                     Err(refinements) if refinements.is_empty() => return Err(Reason::Unsupported),
+                    Err(refinements) if !circuits && refinements[0].lemma.is_none() => break,
                     Err(refinements) => refinements.into_iter().try_for_each(|next| self.learn(terms, query, next))?,
                 },
             }
@@ -127,18 +139,18 @@ impl BitSolver {
             .extend(relevant.unwitnessed.iter().map(|&equality| arrays::witness(terms, equality, &mut self.witnesses)));
         let links = functions::check(terms, &assignment, &relevant.applications, &mut found);
         let arrays = Arrays::check(terms, &assignment, &relevant, links, &mut found);
-        let mut model = None;
-        if found.is_empty() {
+        let is_consistent = found.is_empty();
+        if is_consistent {
             let candidate = array_model::build(terms, &assignment, &relevant, &arrays, &mut found);
             if holds(terms, &candidate, formulas) {
                 return Ok(candidate);
             }
             stand(&mut self.standing, &mut found);
-            model = Some(candidate);
+            self.near_miss = candidate;
         }
         arithmetic::check(terms, &assignment, &relevant.abstracted, &mut self.pairings, &mut found);
-        if let Some(model) = model.filter(|_| found.is_empty()) {
-            found = array_model::unequal_links(terms, &model, &arrays);
+        if is_consistent && found.is_empty() {
+            found = array_model::unequal_links(terms, &self.near_miss, &arrays);
             stand(&mut self.standing, &mut found);
         }
         Err(found)

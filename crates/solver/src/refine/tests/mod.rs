@@ -1,3 +1,5 @@
 //! The whole ladder, through the public solver.
 
+mod hard;
 mod random;
+mod rungs;

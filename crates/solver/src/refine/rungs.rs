@@ -1,0 +1,162 @@
+//! The upper rungs take turns, each with a budget that grows from one level to the next. None of them can tell
+//! beforehand whether a formula suits it, and budgets count steps, not time, so that every run is the same.
+
+use super::bits::{Allowance, BitSolver};
+use super::integers::IntegerSolver;
+use super::whole::WholeCircuit;
+use super::{Finding, Verdict, guess, holds, sweep};
+use crate::bv::normal::Normalizer;
+use crate::query::Query;
+use crate::{Means, Model, Op, Reason, Step, Term, Terms};
+
+/// The budgets of the first level: conflicts, evaluations of a term, passes through a gate, and diagram operations.
+const BIT_CONFLICTS: u64 = 250;
+const INTEGER_CONFLICTS: u64 = 100;
+const EVALUATIONS: u64 = 4_000;
+const GATE_PASSES: u64 = 1_000_000;
+const DIAGRAM_STEPS: u64 = 30_000;
+const GROWTH: u64 = 4;
+/// After this many levels only the bit-level loop goes on.
+const LEVELS: u32 = 6;
+
+type Attempt = Result<Option<Verdict>, Reason>;
+
+/// A procedure that is set up on first use, and dropped when it has no more to give.
+enum Slot<T> {
+    Unused,
+    Ready(T),
+    Spent,
+}
+
+impl<T> Slot<T> {
+    fn get(&mut self, make: impl FnOnce() -> Option<T>) -> Option<&mut T> {
+        if matches!(self, Slot::Unused) {
+            *self = make().map_or(Slot::Spent, Slot::Ready);
+        }
+        if let Slot::Ready(procedure) = self { Some(procedure) } else { None }
+    }
+}
+
+pub(super) struct Rungs<'a> {
+    normalizer: &'a mut Normalizer,
+    bits: &'a mut BitSolver,
+    formulas: Vec<Term>,
+    integers: Slot<IntegerSolver>,
+    whole: Slot<WholeCircuit>,
+}
+
+impl<'a> Rungs<'a> {
+    pub(super) fn new(normalizer: &'a mut Normalizer, bits: &'a mut BitSolver, formulas: &[Term]) -> Rungs<'a> {
+        Rungs { normalizer, bits, formulas: formulas.to_vec(), integers: Slot::Unused, whole: Slot::Unused }
+    }
+
+    pub(super) fn decide(mut self, terms: &mut Terms, query: &mut Query) -> Result<Verdict, Reason> {
+        let original = self.formulas.clone();
+        for level in 0..LEVELS {
+            if level == 1 || level == 3 {
+                let swept = sweep::sweep(terms, query, self.normalizer, &self.formulas, level.div_ceil(2) + 1)?;
+                if swept != self.formulas {
+                    (self.formulas, self.integers, self.whole) = (swept, Slot::Unused, Slot::Unused);
+                    *self.bits = BitSolver::new(query.options.refine);
+                }
+            }
+            if level > 0 {
+                self.bits.commit(terms, query, &self.formulas)?;
+            }
+            if let Some(verdict) = self.try_level(terms, query, level)? {
+                return Ok(self.in_terms_of(&original, verdict));
+            }
+        }
+        let verdict = self.try_bits(terms, query, Allowance { conflicts: None, circuits: true })?;
+        Ok(self.in_terms_of(&original, verdict.ok_or(Reason::Timeout)?))
+    }
+
+    fn in_terms_of(&self, original: &[Term], verdict: Verdict) -> Verdict {
+        let Verdict::Unsat(needed) = verdict else { return verdict };
+        let needed: rustc_hash::FxHashSet<Term> = needed.into_iter().collect();
+        Verdict::Unsat(
+            original.iter().zip(&self.formulas).filter(|pair| needed.contains(pair.1)).map(|pair| *pair.0).collect(),
+        )
+    }
+
+    pub(super) fn try_levels(mut self, terms: &mut Terms, query: &mut Query, levels: u32) -> Attempt {
+        (0..levels).find_map(|level| self.try_level(terms, query, level).transpose()).transpose()
+    }
+
+    fn try_level(&mut self, terms: &mut Terms, query: &mut Query, level: u32) -> Attempt {
+        let procedures = [Self::try_refining, Self::try_guessing, Self::try_integers, Self::try_whole_circuit];
+        let effort = GROWTH.pow(level);
+        procedures.iter().find_map(|procedure| procedure(self, terms, query, effort).transpose()).transpose()
+    }
+
+    /// At the first level, no costly operator gets its circuit.
+    fn try_refining(&mut self, terms: &mut Terms, query: &mut Query, effort: u64) -> Attempt {
+        self.try_bits(terms, query, Allowance { conflicts: Some(BIT_CONFLICTS * effort), circuits: effort > 1 })
+    }
+
+    fn try_bits(&mut self, terms: &mut Terms, query: &mut Query, allowance: Allowance) -> Attempt {
+        let verdict = self.bits.solve(terms, query, &self.formulas, allowance)?;
+        if let Some(Verdict::Unsat(needed)) = &verdict {
+            conclude(query, "the circuits of the cheap operators", Means::BitLevel, needed);
+        }
+        Ok(verdict)
+    }
+
+    fn try_guessing(&mut self, terms: &mut Terms, query: &mut Query, effort: u64) -> Attempt {
+        Ok(guess::search(terms, query, &self.formulas, &self.bits.near_miss, EVALUATIONS * effort).map(Verdict::Sat))
+    }
+
+    fn try_integers(&mut self, terms: &mut Terms, query: &mut Query, effort: u64) -> Attempt {
+        let solver = self.integers.get(|| IntegerSolver::new(terms, self.normalizer, query, &self.formulas));
+        let Some(finding) = solver.and_then(|solver| solver.solve(terms, query, INTEGER_CONFLICTS * effort)) else {
+            return Ok(None);
+        };
+        self.integers = Slot::Spent;
+        self.follow(terms, query, finding, ("words as bounded integers", Means::Algebraic))
+    }
+
+    fn try_whole_circuit(&mut self, terms: &mut Terms, query: &mut Query, effort: u64) -> Attempt {
+        let Some(whole) = self.whole.get(|| WholeCircuit::new(terms, query, &self.formulas)) else { return Ok(None) };
+        let enumerated = whole.enumerate(terms, query, GATE_PASSES * effort).map(|found| (found, "every input, tried"));
+        let drawn = || Some((whole.draw_diagrams(terms, query, DIAGRAM_STEPS * effort)?, "decision diagrams"));
+        let Some((finding, rule)) = enumerated.or_else(drawn) else { return Ok(None) };
+        self.whole = Slot::Spent;
+        self.follow(terms, query, finding, (rule, Means::BitLevel))
+    }
+
+    /// Takes a contradiction as it is, and tries to complete a suggestion to a model.
+    fn follow(
+        &mut self,
+        terms: &mut Terms,
+        query: &mut Query,
+        finding: Finding,
+        (rule, means): (&'static str, Means),
+    ) -> Attempt {
+        let values = match finding {
+            Finding::Suggestion(values) => values,
+            Finding::Unsat(needed) => {
+                conclude(query, rule, means, &needed);
+                return Ok(Some(Verdict::Unsat(needed)));
+            }
+        };
+        if values.iter().all(|(term, _)| matches!(terms.op(*term), Op::Var(_))) {
+            let mut model = Model::new();
+            values.into_iter().for_each(|(variable, value)| model.set(variable, value));
+            return Ok(holds(terms, &model, &self.formulas).then_some(Verdict::Sat(model)));
+        }
+        let mut pinned = self.formulas.clone();
+        for (term, value) in values {
+            let constant = terms.constant(terms.sort(term), value);
+            pinned.push(terms.eq(term, constant));
+        }
+        let verdict =
+            self.bits.solve(terms, query, &pinned, Allowance { conflicts: Some(BIT_CONFLICTS), circuits: true })?;
+        Ok(verdict.filter(|verdict| matches!(verdict, Verdict::Sat(_))))
+    }
+}
+
+/// Records what showed that `formulas` contradict each other.
+fn conclude(query: &mut Query, rule: &'static str, means: Means, formulas: &[Term]) {
+    query.means = query.means.max(means);
+    query.log(|| Step::Refine { rule, means, terms: formulas.to_vec(), lemma: None });
+}

@@ -1,0 +1,77 @@
+//! The whole circuit of the formulas, decided without clauses: by trying every input, or by decision diagrams.
+//!
+//! Reads and applications are free inputs here, so a solution is only a suggestion.
+
+use std::cmp::Reverse;
+
+use rustc_hash::FxHashSet;
+
+use super::Finding;
+use crate::bv::circuit::{Bit, Search, decide_by_diagram, decide_by_enumeration};
+use crate::bv::{Blaster, is_costly};
+use crate::query::Query;
+use crate::{Op, Sort, Term, Terms, Value};
+
+/// Neither method copes with circuits of more gates than about this.
+const MAX_ESTIMATE: usize = 300_000;
+
+pub(super) struct WholeCircuit {
+    blaster: Blaster,
+    formulas: Vec<Term>,
+    roots: Vec<Bit>,
+    /// The terms that are shift amounts or inside them.
+    steering: FxHashSet<Term>,
+}
+
+impl WholeCircuit {
+    pub(super) fn new(terms: &Terms, query: &Query, formulas: &[Term]) -> Option<WholeCircuit> {
+        let order = terms.post_order(formulas);
+        let size = |&term: &Term| (terms.width(term) as usize).pow(if is_costly(terms, term) { 2 } else { 1 });
+        if order.iter().map(size).sum::<usize>() > MAX_ESTIMATE {
+            return None;
+        }
+        let shifts = order.iter().filter(|&&term| matches!(terms.op(term), Op::BvShl | Op::BvLshr | Op::BvAshr));
+        let amounts: Vec<Term> = shifts.map(|&shift| terms.args(shift)[1]).collect();
+        let mut blaster = Blaster::new(false);
+        let roots = formulas
+            .iter()
+            .map(|&formula| blaster.formula(terms, formula, query.deadline).ok())
+            .collect::<Option<_>>()?;
+        Some(WholeCircuit {
+            blaster,
+            formulas: formulas.to_vec(),
+            roots,
+            steering: terms.post_order(&amounts).into_iter().collect(),
+        })
+    }
+
+    pub(super) fn enumerate(&self, terms: &Terms, query: &Query, budget: u64) -> Option<Finding> {
+        self.finding(terms, decide_by_enumeration(&self.blaster.gates, &self.roots, budget, query.deadline))
+    }
+
+    /// What steers the words is tested first, and then their bits side by side from the top.
+    pub(super) fn draw_diagrams(&self, terms: &Terms, query: &Query, budget: u64) -> Option<Finding> {
+        let rank = |input: Bit| {
+            let (term, position) = self.blaster.source(input);
+            (terms.sort(term) != Sort::BOOL && !self.steering.contains(&term), Reverse(position), term)
+        };
+        let search = decide_by_diagram(&self.blaster.gates, &self.roots, rank, budget, query.deadline);
+        self.finding(terms, search)
+    }
+
+    fn finding(&self, terms: &Terms, search: Search) -> Option<Finding> {
+        let set: FxHashSet<Bit> = match search {
+            Search::GaveUp => return None,
+            Search::Impossible => return Some(Finding::Unsat(self.formulas.clone())),
+            Search::Found(set) => set.into_iter().collect(),
+        };
+        let mut lanes = Vec::new();
+        self.blaster.gates.simulate(&mut lanes, |input| set.contains(&input).into());
+        let pin = |term: Term| {
+            let is_free = matches!(terms.op(term), Op::Var(_) | Op::Select | Op::Apply(_));
+            let value = self.blaster.value(terms, term, |bit| bit.lanes(&lanes) & 1 == 1);
+            value.filter(|value| is_free && !matches!(value, Value::Element(_))).map(|value| (term, value))
+        };
+        Some(Finding::Suggestion(terms.post_order(&self.formulas).into_iter().filter_map(pin).collect()))
+    }
+}
