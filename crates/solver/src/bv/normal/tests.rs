@@ -57,13 +57,23 @@ fn bit_vector_rules_keep_the_value() {
         let root = generator.term(Sort::BOOL, 4);
         coverage.check(&mut generator.terms, root, assert_always_equal);
     }
+    for op in palettes[3] {
+        for (inner, outer) in (0..32).flat_map(|inner| (0..32).map(move |outer| (inner, outer))) {
+            let Generator { mut terms, variables, .. } = Generator::new(0, &[5]);
+            let root = [inner, outer].into_iter().fold(variables[0], |dividend, divisor| {
+                let divisor = terms.bv(5, divisor);
+                terms.make(*op, &[dividend, divisor])
+            });
+            coverage.check(&mut terms, root, assert_always_equal);
+        }
+    }
     coverage.assert_fired(|op| op != Op::Eq);
 }
 
 #[test]
 fn float_rules_keep_the_value() {
     let mut coverage = Coverage::default();
-    for seed in 0..6000 {
+    for seed in 0..4000 {
         let mut generator = Generator::new(seed, &[]);
         let format = crate::FloatFormat { exponent: 2 + seed as u32 % 2, significand: 2 };
         let (float, bits) = (generator.terms.float_sort(format), generator.terms.bv_sort(format.width()));

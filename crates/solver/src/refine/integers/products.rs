@@ -74,7 +74,11 @@ impl Numbers<'_> {
         earlier.push((other, product));
         for (rival, rival_product) in rivals {
             let gap = other_number.subtract(&Polynomial::atom(rival));
-            self.order(factor, &gap, &product_number.subtract(&Polynomial::atom(rival_product)));
+            let excess = product_number.subtract(&Polynomial::atom(rival_product));
+            // Rounding makes quotients differ by one, so those two cases are exact.
+            for step in [IBig::NEG_ONE, IBig::ONE] {
+                self.order(factor, &gap.plus(step.clone()), &excess.add(&whole.scaled(&step)));
+            }
         }
     }
 
