@@ -2,6 +2,9 @@
 
 use std::time::Duration;
 
+use equiv_ir::Semantics;
+use equiv_solver::{Reduction, Refine};
+
 /// Which builds are compared, and what overflow means in them.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
@@ -27,10 +30,49 @@ pub struct Options {
     pub partial: bool,
     /// The time after which the verdict is unknown.
     pub timeout: Duration,
+    /// How much the solver may learn about arithmetic.
+    pub refine: Refine,
+    /// How the solver decides uninterpreted functions.
+    pub reduction: Reduction,
+    /// Whether code that is the same on both sides is accepted without being encoded.
+    pub trust_identical: bool,
+    /// Whether the report keeps each query.
+    pub keep_queries: bool,
+    /// Whether the report shows the work.
+    pub explain: bool,
 }
 
 impl Default for Options {
     fn default() -> Self {
-        Self { overflow: Overflow::default(), partial: false, timeout: Duration::from_secs(10) }
+        Self {
+            overflow: Overflow::default(),
+            partial: false,
+            timeout: Duration::from_secs(10),
+            refine: Refine::default(),
+            reduction: Reduction::default(),
+            trust_identical: true,
+            keep_queries: false,
+            explain: false,
+        }
+    }
+}
+
+impl Options {
+    /// The builds that must agree, for code that does or does not depend on the profile.
+    pub(crate) fn builds(&self, has_profiles: bool) -> Vec<Semantics> {
+        let profiles: &[bool] = match self.overflow {
+            Overflow::Wrap => &[false],
+            Overflow::Panic => &[true],
+            _ if has_profiles => &[false, true],
+            _ => &[false],
+        };
+        let build = |&debug: &bool| {
+            let mut semantics = Semantics::default();
+            semantics.debug = debug;
+            semantics.wrap_signed = self.overflow == Overflow::Wrap;
+            semantics.ignore_overflow = self.overflow == Overflow::Ignore;
+            semantics
+        };
+        profiles.iter().map(build).collect()
     }
 }

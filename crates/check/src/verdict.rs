@@ -2,6 +2,41 @@
 
 use equiv_ir::{Source, Span};
 
+use crate::Counterexample;
+
+/// The result of a check.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Report {
+    /// The verdict.
+    pub verdict: Verdict,
+    /// Each query as an SMT-LIB script with its answer, if [`Options::keep_queries`](crate::Options::keep_queries).
+    pub queries: Vec<String>,
+    /// The work, in order, if [`Options::explain`](crate::Options::explain).
+    pub notes: Vec<Note>,
+}
+
+/// Whether the two versions agree.
+#[derive(Clone, Debug)]
+pub enum Verdict {
+    /// They do, on every input.
+    Equivalent(Method),
+    /// They were run on this input, and did not. The method is what found it.
+    Different(Box<Counterexample>, Method),
+    /// Neither was shown.
+    Unknown(Unknown),
+}
+
+/// One step of the work, for people.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Note {
+    /// What was done.
+    pub title: String,
+    /// The details.
+    pub lines: Vec<String>,
+}
+
 /// One of the two versions.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Side {

@@ -1,0 +1,70 @@
+//! The solver as a check uses it: one store of terms, with a record of what was asked.
+
+use std::time::Instant;
+
+use equiv_ir::Types;
+use equiv_solver::{Answer, Means, Solver, Term};
+
+use super::explain;
+use crate::symbolic::Values;
+use crate::{Method, Note, Options};
+
+pub(crate) struct Session<'a> {
+    pub values: Values<'a>,
+    pub options: &'a Options,
+    pub queries: Vec<String>,
+    pub notes: Vec<Note>,
+    /// What the latest query needed.
+    pub method: Method,
+}
+
+impl<'a> Session<'a> {
+    pub fn new(types: &'a Types, options: &'a Options) -> Self {
+        Self {
+            values: Values::new(types),
+            options,
+            queries: Vec::new(),
+            notes: Vec::new(),
+            method: Method::Uninterpreted,
+        }
+    }
+
+    /// Whether the formulas can all hold.
+    pub fn solve(&mut self, formulas: &[Term], deadline: Instant) -> Answer {
+        self.solve_logged(formulas, deadline, false).0
+    }
+
+    /// The same, for a query that `explain` shows under this title.
+    pub fn solve_shown(&mut self, title: &str, formulas: &[Term], deadline: Instant) -> Answer {
+        let (answer, solver) = self.solve_logged(formulas, deadline, self.options.explain);
+        if self.options.explain {
+            self.notes.extend(explain::query(&self.values.terms, title, &solver, &answer));
+        }
+        answer
+    }
+
+    fn solve_logged(&mut self, formulas: &[Term], deadline: Instant, log: bool) -> (Answer, Solver) {
+        let mut options = equiv_solver::Options::default();
+        (options.refine, options.reduction, options.log) = (self.options.refine, self.options.reduction, log);
+        let mut solver = Solver::new(options);
+        formulas.iter().filter(|&&formula| formula != Term::TRUE).for_each(|&formula| solver.assert(formula));
+        let answer = solver.check(&mut self.values.terms, &[], Some(deadline));
+        self.method = match solver.means() {
+            Means::Uninterpreted => Method::Uninterpreted,
+            Means::Algebraic => Method::Algebraic,
+            Means::BitLevel => Method::BitLevel,
+        };
+        if self.options.keep_queries {
+            self.queries.push(self.values.terms.to_smtlib(solver.assertions(), explain::status(&answer)));
+        }
+        (answer, solver)
+    }
+
+    /// Adds to the explanation, if one is wanted.
+    pub fn note(&mut self, note: impl FnOnce(&Values) -> (String, Vec<String>)) {
+        if self.options.explain {
+            let (title, lines) = note(&self.values);
+            self.notes.push(Note { title, lines });
+        }
+    }
+}
