@@ -1,8 +1,21 @@
 //! Lowers Rust source to equiv's SSA form, without rustc.
+//!
+//! [`Crate::load`] parses a crate and expands its macros. [`Crate::lower`] then resolves names, infers types and
+//! lowers only what one function reaches, the model of std included.
 
+mod digest;
 mod expand;
+mod infer;
+mod items;
+mod krate;
+mod lower;
 mod model;
+mod name;
 mod source;
+mod traits;
+mod tree;
+mod ty;
 
 pub use expand::Excluded;
+pub use krate::{Crate, Function, Lowered};
 pub use source::{Config, Files, Location, SourceError, SourceFile};

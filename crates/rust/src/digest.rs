@@ -1,0 +1,241 @@
+//! Digests of the crate's own code, for when unseen code may call it.
+//!
+//! A digest covers typed trees and all that they reach, so it ignores layout, comments and the names of locals, and
+//! follows imports. Code that cannot be typed counts as different unless the whole crate is the same.
+
+use std::hash::{DefaultHasher, Hash, Hasher};
+use std::mem::discriminant;
+
+use rustc_hash::FxHashSet;
+
+use crate::items::{Db, DefId, DefKind};
+use crate::tree::{Body, ExprId, ExprKind, Label, LocalId, Pat, PatKind, Stmt};
+use crate::ty::{Kind, Ty};
+
+pub(crate) fn of(value: &impl Hash) -> u64 {
+    let mut hasher = DefaultHasher::new();
+    value.hash(&mut hasher);
+    hasher.finish()
+}
+
+/// Something whose meaning is code.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub(crate) enum Node {
+    Item(DefId),
+    Closure(DefId, u32),
+}
+
+/// The digest of one node alone, and the nodes that it uses.
+pub(crate) type Summary = (u64, Vec<Node>);
+
+impl Db {
+    /// A digest of `mentions`, and of the code that can be reached from values of `ty`; `None` if there is none.
+    pub(crate) fn code_digest(&self, ty: Ty, mentions: &[DefId]) -> Option<u64> {
+        let mut start = Summariser::new(self);
+        start.ty(ty);
+        start.uses.extend(mentions.iter().map(|&id| Node::Item(id)));
+        let (mut pending, mut seen, mut digests) = (start.uses, FxHashSet::default(), Vec::new());
+        pending.reverse();
+        while let Some(node) = pending.pop() {
+            if seen.insert(node) {
+                let summary = self.summary(node, || Summariser::new(self).node(node));
+                digests.push(summary.0);
+                pending.extend(summary.1.iter().rev());
+            }
+        }
+        (!digests.is_empty()).then(|| of(&digests))
+    }
+
+    pub(crate) fn source_digest(&self, id: DefId) -> u64 {
+        self.code_digest(Ty::unit(), &[id]).unwrap_or_default()
+    }
+}
+
+struct Summariser<'a> {
+    db: &'a Db,
+    hasher: DefaultHasher,
+    uses: Vec<Node>,
+    /// Locals and labels count by the order in which they appear.
+    locals: Vec<LocalId>,
+    labels: Vec<Label>,
+}
+
+fn ordinal<T: PartialEq>(seen: &mut Vec<T>, item: T) -> usize {
+    seen.iter().position(|known| *known == item).unwrap_or_else(|| {
+        seen.push(item);
+        seen.len() - 1
+    })
+}
+
+impl<'a> Summariser<'a> {
+    fn new(db: &'a Db) -> Self {
+        Summariser { db, hasher: DefaultHasher::new(), uses: Vec::new(), locals: Vec::new(), labels: Vec::new() }
+    }
+
+    fn add(&mut self, value: impl Hash) {
+        value.hash(&mut self.hasher);
+    }
+
+    fn node(mut self, node: Node) -> Summary {
+        match node {
+            Node::Item(id) => self.item(id),
+            Node::Closure(owner, index) => match self.db.body(owner).filter(|body| body.failure.is_none()) {
+                Some(body) => {
+                    let closure = &body.closures[index as usize];
+                    for capture in &closure.captures {
+                        self.local(capture.local);
+                        self.add((&capture.path, capture.access));
+                    }
+                    closure.params.iter().for_each(|pat| self.pattern(&body, pat));
+                    self.expr(&body, closure.value);
+                }
+                None => self.add(self.db.source_hash()),
+            },
+        }
+        (self.hasher.finish(), self.uses)
+    }
+
+    fn item(&mut self, id: DefId) {
+        let (db, def) = (self.db, self.db.def(id));
+        self.add(def.name);
+        if def.flaw.is_some() {
+            return self.add(db.source_hash());
+        }
+        match def.kind {
+            DefKind::Struct(_) | DefKind::Enum(_) => self.definition(id),
+            DefKind::Impl { .. } | DefKind::Trait(_) => {
+                self.add(db.written_trait(id));
+                if !def.has_attr("automatically_derived") {
+                    self.uses.extend(def.children().into_iter().map(Node::Item));
+                }
+                self.uses.extend(db.own_impls_of(id).into_iter().map(Node::Item));
+            }
+            DefKind::Alias { value: Some(_), .. } => self.ty(db.type_of(id)),
+            DefKind::Variant(_) => self.uses.push(Node::Item(db.parent(id))),
+            DefKind::Fn { .. } | DefKind::Const { .. } => {
+                self.ty(db.type_of(id));
+                let impls = db.trait_of(id).map(|owner| db.own_impls_of(owner)).unwrap_or_default();
+                self.uses.extend(impls.into_iter().filter_map(|it| db.member(it, def.name)).map(Node::Item));
+                let Some(body) = db.body(id).filter(|body| body.failure.is_none()) else {
+                    return self.add(db.source_hash());
+                };
+                body.params.iter().for_each(|pat| self.pattern(&body, pat));
+                body.value.into_iter().for_each(|value| self.expr(&body, value));
+            }
+            DefKind::Alias { .. } | DefKind::Module(_) | DefKind::Block(_) | DefKind::Hidden(_) => {}
+            DefKind::Unmodelled => self.add(db.source_hash()),
+        }
+    }
+
+    /// A type's fields and attributes, and its impls of traits that unseen code may know.
+    fn definition(&mut self, id: DefId) {
+        let db = self.db;
+        for attr in db.def(id).attrs.iter().filter(|attr| !attr.path().is_ident("doc")) {
+            self.add(quote::quote!(#attr).to_string());
+        }
+        self.add(db.discriminants(id));
+        for variant in db.variants(id) {
+            self.add(variant.name);
+            for field in &variant.fields {
+                self.add(field.name);
+                self.ty(field.ty);
+            }
+        }
+        self.uses.extend(db.outside_impls_for(id).into_iter().map(Node::Item));
+    }
+
+    fn ty(&mut self, ty: Ty) {
+        self.add((discriminant(&ty.kind()), ty.args().len()));
+        match ty.kind() {
+            Kind::Adt(id) | Kind::Item(id) | Kind::Projection(id) | Kind::Implements(id) => {
+                self.add(self.db.exact_path(id));
+                self.uses.extend(Some(Node::Item(id)).filter(|_| !self.db.def(id).in_model));
+            }
+            Kind::Hidden(id) => self.uses.push(Node::Item(self.db.parent(id))),
+            Kind::Closure(owner, _) if self.db.def(owner).in_model => self.add(self.db.show(ty)),
+            Kind::Closure(owner, index) => self.uses.push(Node::Closure(owner, index)),
+            Kind::Invalid(_) => self.add(self.db.source_hash()),
+            Kind::Param(index, _) => self.add(index),
+            kind => self.add(kind),
+        }
+        ty.args().iter().for_each(|&arg| self.ty(arg));
+    }
+
+    fn local(&mut self, local: LocalId) {
+        let ordinal = ordinal(&mut self.locals, local);
+        self.add(ordinal);
+    }
+
+    fn expr(&mut self, body: &Body, id: ExprId) {
+        let (kind, operands) = (&body.expr(id).kind, body.expr(id).kind.operands());
+        self.add((discriminant(kind), operands.len()));
+        self.ty(body.resolve(body.expr(id).ty));
+        match *kind {
+            ExprKind::Int(bits) => self.add(bits),
+            ExprKind::Float(ref digits) => self.add(digits),
+            ExprKind::Bytes(ref bytes) => self.add(bytes),
+            ExprKind::Const(item) | ExprKind::Call(item, _) => self.ty(body.resolve(item)),
+            ExprKind::Static(item) => self.ty(Kind::Item(item).into()),
+            ExprKind::Local(local) => self.local(local),
+            ExprKind::Field(_, index) => self.add(index),
+            ExprKind::UnseenPlace { name, .. } => self.add(name),
+            ExprKind::Unary(op, _) => self.add(op),
+            ExprKind::Binary(op, ..) | ExprKind::AssignOp(op, ..) => self.add(op),
+            ExprKind::Construct { variant, ref fields, .. } => {
+                self.add((variant, fields.iter().map(|it| it.0).collect::<Vec<_>>()))
+            }
+            ExprKind::Unseen { callee, ref mentions, .. } => {
+                self.ty(body.resolve(callee));
+                self.uses.extend(mentions.iter().map(|&id| Node::Item(id)));
+            }
+            ExprKind::Let(ref pat, _) => self.pattern(body, pat),
+            ExprKind::Match(_, ref arms) => arms.iter().for_each(|arm| {
+                self.add(arm.guard.is_some());
+                self.pattern(body, &arm.pat);
+            }),
+            ExprKind::Block { label, ref stmts, .. } => {
+                let label = label.map(|label| ordinal(&mut self.labels, label));
+                self.add((label, stmts.len()));
+                stmts.iter().for_each(|stmt| self.statement(body, stmt));
+            }
+            ExprKind::Loop(label, _) | ExprKind::Break(label, _) | ExprKind::Continue(label) => {
+                let label = ordinal(&mut self.labels, label);
+                self.add(label);
+            }
+            ExprKind::Unsupported(_) => self.add(self.db.source_hash()),
+            _ => {}
+        }
+        operands.into_iter().for_each(|operand| self.expr(body, operand));
+    }
+
+    fn statement(&mut self, body: &Body, stmt: &Stmt) {
+        self.add(discriminant(stmt));
+        if let Stmt::Let { pat, value, otherwise } = stmt {
+            self.add((value.is_some(), otherwise.is_some()));
+            self.pattern(body, pat);
+        }
+    }
+
+    fn pattern(&mut self, body: &Body, pat: &Pat) {
+        self.add((discriminant(&pat.kind), pat.parts().len()));
+        self.ty(body.resolve(pat.ty));
+        match &pat.kind {
+            &PatKind::Bind { local, access, .. } => {
+                self.add(access);
+                self.local(local);
+            }
+            PatKind::Fields { variant, fields } => {
+                self.add((variant, fields.iter().map(|it| it.0).collect::<Vec<_>>()))
+            }
+            PatKind::Equal(value) => self.expr(body, *value),
+            PatKind::Range { low, high, inclusive } => {
+                self.add((low.is_some(), high.is_some(), inclusive));
+                low.iter().chain(high).for_each(|&end| self.expr(body, end));
+            }
+            PatKind::Slice { before, rest, .. } => self.add((before.len(), rest.is_some())),
+            PatKind::Unseen { name, fields } => self.add((name, fields.iter().map(|it| it.0).collect::<Vec<_>>())),
+            PatKind::Wild | PatKind::Deref(_) | PatKind::Or(_) => {}
+        }
+        pat.parts().into_iter().for_each(|part| self.pattern(body, part));
+    }
+}

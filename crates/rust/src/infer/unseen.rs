@@ -1,0 +1,157 @@
+//! Uses of what cannot be seen: other crates, the parts of std without a model, and macros that were not expanded.
+//!
+//! The result of each is a variable that the context may yet decide. If it does not, the type is unknown.
+
+use proc_macro2::{TokenStream, TokenTree};
+
+use super::{Expect, Infer};
+use crate::items::DefId;
+use crate::name::Name;
+use crate::tree::{ExprId, ExprKind, Stmt};
+use crate::ty::{Kind, Ty};
+
+/// Macros that neither return nor leave a loop, unless their arguments do.
+const STRAIGHT_MACROS: [&str; 8] = ["trace", "debug", "info", "warn", "error", "log", "dbg", "json"];
+
+fn foreign(name: &str) -> Ty {
+    Kind::Foreign(Name::new(name)).into()
+}
+
+/// The identifiers in `tokens`, with the words of its strings, which a format may capture; and `?` and `'`.
+fn words(tokens: TokenStream, found: &mut Vec<String>) {
+    for token in tokens {
+        match token {
+            TokenTree::Group(group) => words(group.stream(), found),
+            TokenTree::Ident(ident) => found.push(Name::of(&ident).to_string()),
+            TokenTree::Punct(punct) if "?'".contains(punct.as_char()) => found.push(punct.to_string()),
+            TokenTree::Punct(_) => {}
+            TokenTree::Literal(literal) => {
+                let text = literal.to_string();
+                let captured = text.split('{').skip(1).filter_map(|rest| rest.split('}').next());
+                let names = captured.flat_map(|spec| spec.split(|c: char| !c.is_alphanumeric() && c != '_'));
+                found.extend(names.map(str::to_owned));
+            }
+        }
+    }
+}
+
+impl Infer<'_> {
+    pub(super) fn unseen_arguments(&mut self, args: &[&syn::Expr]) -> Vec<ExprId> {
+        let argument = |&arg: &&syn::Expr| {
+            let expected = self.table().fresh_unseen();
+            let id = self.expr(arg, Expect::Hint(expected));
+            // A mutable reference is most likely reborrowed, and moving it instead would change nothing else.
+            self.try_coerce(id, self.ty(id));
+            id
+        };
+        args.iter().map(argument).collect()
+    }
+
+    pub(super) fn unseen_call(&mut self, callee: Ty, args: Vec<ExprId>) -> ExprId {
+        self.unseen_use(callee, args, Vec::new())
+    }
+
+    fn unseen_use(&mut self, callee: Ty, args: Vec<ExprId>, mentions: Vec<DefId>) -> ExprId {
+        if let Some(reason) = callee.flaw() {
+            return self.unsupported(reason.as_str());
+        }
+        self.table().taint(callee);
+        for &arg in &args {
+            self.solver.table.taint(self.body.expr(arg).ty);
+        }
+        let ty = self.table().fresh_unseen();
+        self.add(ExprKind::Unseen { callee, args, mentions }, ty)
+    }
+
+    /// A reference to a place or to what it refers to, for writing if that is allowed.
+    pub(super) fn lend(&mut self, place: ExprId) -> ExprId {
+        let ty = self.ty(place);
+        let reborrows = matches!(ty.kind(), Kind::Ref(_)) && !self.is_writable(place);
+        let place = if reborrows { self.add(ExprKind::Deref(place), ty.arg(0)) } else { place };
+        let mutable = self.is_writable(place);
+        self.borrow(place, mutable)
+    }
+
+    pub(super) fn unseen_place(&mut self, name: &str, base: ExprId, index: Option<ExprId>) -> ExprId {
+        for part in [Some(base), index].into_iter().flatten() {
+            self.solver.table.taint(self.body.expr(part).ty);
+        }
+        let (writable, ty) = (self.is_writable(base), self.table().fresh_unseen());
+        self.add(ExprKind::UnseenPlace { name: Name::new(name), base, index, writable }, ty)
+    }
+
+    /// A value of an unseen type, as something whose shape a pattern may decide. The value may be a reference to such a
+    /// shape, so its own type must stay as it is, unless nothing else uses it.
+    pub(super) fn viewed(&mut self, value: ExprId) -> ExprId {
+        let is_place = self.body.expr(value).kind.is_place();
+        if self.solver.table.is_open(self.ty(value)) && !is_place {
+            return value;
+        }
+        let ty = self.table().fresh_unseen();
+        self.add(ExprKind::Convert(value), ty)
+    }
+
+    pub(super) fn unseen_struct(&mut self, path: Ty, literal: &syn::ExprStruct) -> ExprId {
+        let names: Vec<String> =
+            literal.fields.iter().map(|field| Name::of_member(&field.member).to_string()).collect();
+        let values: Vec<&syn::Expr> =
+            literal.fields.iter().map(|field| &field.expr).chain(literal.rest.as_deref()).collect();
+        let args = self.unseen_arguments(&values);
+        self.unseen_call(Ty::new(Kind::Foreign(Name::new(&format!("{{{}}}", names.join(", ")))), &[path]), args)
+    }
+
+    /// Stands where a valid program cannot get to, after unseen code that must never finish.
+    pub(super) fn never_reached(&mut self) -> ExprId {
+        let callee = Ty::new(Kind::Item(self.db.lang("panic")), &[]);
+        self.add(ExprKind::Call(callee, Vec::new()), Ty::never())
+    }
+
+    /// A macro that was not expanded is lent every local that it names. Unless it is known not to, it may then return,
+    /// or leave or restart the innermost loop.
+    pub(super) fn unseen_macro(&mut self, call: &syn::Macro) -> ExprId {
+        let mut names = Vec::new();
+        words(call.tokens.clone(), &mut names);
+        let name = call.path.segments.last().map(|segment| segment.ident.to_string()).unwrap_or_default();
+        if names.iter().any(|word| word == "'") || name.ends_with("asm") {
+            return self.unsupported(format!("`{name}!` has no model"));
+        }
+        let jumps = !STRAIGHT_MACROS.contains(&name.as_str())
+            || names.iter().any(|word| ["?", "return", "break", "continue"].contains(&word.as_str()));
+        let (mut args, mut mentions, mut seen) = (Vec::new(), Vec::new(), Vec::new());
+        for name in names.iter().map(|word| Name::new(word)) {
+            if seen.contains(&name) {
+                continue;
+            }
+            seen.push(name);
+            mentions.extend(self.db.own_items_named(name));
+            if let Some(local) = self.find_local(name) {
+                let local = self.local(local);
+                args.push(self.lend(local));
+            }
+        }
+        let (path, tokens) = (self.db.macro_path(self.scope, &call.path), &call.tokens);
+        let value = self.unseen_use(foreign(&format!("{path}!({tokens})")), args, mentions);
+        if jumps { self.with_unseen_jumps(value) } else { value }
+    }
+
+    fn with_unseen_jumps(&mut self, value: ExprId) -> ExprId {
+        let ty = self.ty(value);
+        let local = self.scoped(|this| this.declare(Name::new("value"), ty, false));
+        let result = self.unseen_call(foreign("what the macro returns"), Vec::new());
+        let mut jumps = vec![("returns", self.returned(result))];
+        if let Some(label) = self.targets.iter().rfind(|target| target.is_loop).map(|target| target.label) {
+            jumps.push(("continues", self.add(ExprKind::Continue(label), Ty::never())));
+            if let Some(index) = self.targets.iter().position(|target| target.label == label) {
+                jumps.push(("breaks", self.leave(index, None)));
+            }
+        }
+        let mut stmts = vec![Stmt::Let { pat: self.binding(local), value: Some(value), otherwise: None }];
+        for (verb, jump) in jumps {
+            let taken = self.unseen_call(foreign(&format!("whether the macro {verb}")), Vec::new());
+            self.coerce(taken, Ty::bool());
+            stmts.push(Stmt::Expr(self.add(ExprKind::If(taken, jump, None), Ty::unit())));
+        }
+        let tail = Some(self.local(local));
+        self.add(ExprKind::Block { label: None, stmts, tail }, ty)
+    }
+}

@@ -1,0 +1,114 @@
+//! A loaded crate: the entry point of this library.
+
+use std::path::Path;
+
+use equiv_ir::{FunctionId, Module};
+
+use crate::expand::{self, Excluded};
+use crate::items::{Db, DefId, DefKind};
+use crate::lower::lower_entry;
+use crate::source::{Config, Files, Location, SourceError, SourceFile, Sources};
+
+/// A crate whose files are parsed. Everything else is worked out as functions are lowered.
+///
+/// It must stay on the thread that loaded it, and that thread should have a large stack.
+pub struct Crate {
+    sources: Sources,
+    db: Db,
+    excluded: Vec<Excluded>,
+    functions: Vec<Function>,
+}
+
+/// A function of a crate that has a body.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Function {
+    /// Its path: `module::name`, or `module::Type::name` for a method.
+    pub path: String,
+    /// For a method of a trait's impl, that trait as written there, such as `From<u8>`.
+    pub trait_name: Option<String>,
+    /// For a method, the whole type that its impl is for, such as `Packet<&T>`.
+    pub self_type: Option<String>,
+    /// Its text, from the signature to the end of the body; for one that a macro wrote, that macro's call.
+    pub location: Option<Location>,
+    /// Whether it is declared `pub`, or belongs to a trait or a trait's impl.
+    pub is_public: bool,
+    id: DefId,
+}
+
+/// A function in SSA form, with all that it reaches.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Lowered {
+    /// The functions. What cannot be modelled is an unsupported fault in them.
+    pub module: Module,
+    /// The function that was asked for.
+    pub function: FunctionId,
+    /// For each precondition, a function of the same parameters that says whether it holds.
+    pub assumptions: Vec<FunctionId>,
+}
+
+impl Crate {
+    /// Reads the crate whose root file is `root`.
+    ///
+    /// # Errors
+    /// If that file is missing, or any file has a syntax error.
+    pub fn load(files: &dyn Files, root: &Path, config: &Config) -> Result<Crate, SourceError> {
+        let mut sources = Sources::default();
+        let expanded = expand::load_crate(&mut sources, files, root, config)?;
+        let texts: Vec<&str> = sources.files().iter().map(|file| file.text.as_str()).collect();
+        let db = Db::new(expanded.file, config.edition, crate::digest::of(&texts));
+        let functions = db.all().filter_map(|id| describe(&db, &sources, id)).collect();
+        Ok(Crate { sources, db, excluded: expanded.excluded, functions })
+    }
+
+    /// The files that were read, which a [`Location`] counts.
+    pub fn files(&self) -> &[SourceFile] {
+        self.sources.files()
+    }
+
+    /// The functions, in the order of the source. Those within other functions, and derived ones, are left out.
+    pub fn functions(&self) -> &[Function] {
+        &self.functions
+    }
+
+    /// The code that the configuration leaves out.
+    pub fn excluded(&self) -> &[Excluded] {
+        &self.excluded
+    }
+
+    /// Lowers one of this crate's functions, and `preconditions`: expressions over its parameters.
+    ///
+    /// # Errors
+    /// If a precondition has a syntax error.
+    pub fn lower(&mut self, function: &Function, preconditions: &[String]) -> Result<Lowered, SourceError> {
+        let mut assumptions = Vec::new();
+        for text in preconditions {
+            assumptions.extend(self.db.precondition(function.id, expand::expression(&mut self.sources, text)?));
+        }
+        let (module, function, assumptions) = lower_entry(&self.db, &self.sources, function.id, &assumptions);
+        Ok(Lowered { module, function, assumptions })
+    }
+
+    /// A digest of a function and of all that it depends on, after name resolution and type inference. If two
+    /// functions have the same digest, they are the same code.
+    pub fn digest(&self, function: &Function) -> u64 {
+        self.db.source_digest(function.id)
+    }
+}
+
+fn describe(db: &Db, sources: &Sources, id: DefId) -> Option<Function> {
+    let (def, parent) = (db.def(id), db.parent(id));
+    let DefKind::Fn { signature, block: Some(block) } = &def.kind else { return None };
+    if def.in_model || db.def(parent).has_attr("automatically_derived") {
+        return None;
+    }
+    let end = sources.locate(block.brace_token.span.close());
+    let location = sources.locate(signature.fn_token.span).map(|start| Location {
+        end: end.filter(|end| end.file == start.file).map_or(start.end, |end| end.end.max(start.end)),
+        ..start
+    });
+    let self_type = matches!(db.def(parent).kind, DefKind::Impl { .. }).then(|| db.show(db.type_of(parent)));
+    let (trait_name, is_public) = (db.written_trait(parent), def.visibility.is_none());
+    Some(Function { path: db.path(id), trait_name, self_type, location, is_public, id })
+}

@@ -1,0 +1,154 @@
+//! Externs: the operations that are not in sight.
+//!
+//! Two externs are the same when their names are, so a name spells out all that the operation depends on: what is
+//! called, at which types, and a digest of any of the crate's own code that it could call in turn.
+//!
+//! An extern may keep a mutable reference that it is lent, and write through it in later calls. That is sound all the
+//! same: the lender cannot look until the borrow ends, so the first call may be taken to leave the final value there.
+
+use equiv_ir::{Chooser, Extern, Op, Value};
+
+use super::function::{Flow, Lowering, Typed};
+use super::types::Property;
+use crate::items::DefId;
+use crate::name::Name;
+use crate::ty::{Kind, Ty, has};
+
+/// Raw pointers escape the argument above, since the lender may look while one is live.
+#[derive(Default)]
+pub(super) struct RawPointers {
+    /// Whether an extern may make a raw pointer from something that can change.
+    are_made: bool,
+    /// Whether unsafe code calls an extern.
+    may_be_used: bool,
+}
+
+impl RawPointers {
+    pub(super) fn hazard(&self) -> Option<String> {
+        (self.are_made && self.may_be_used).then(|| "writes through raw pointers have no model".to_owned())
+    }
+}
+
+/// How much is known of an extern.
+#[derive(Clone, Copy, PartialEq)]
+enum Nature {
+    /// A function of its arguments.
+    Pure,
+    Unseen,
+    /// The caller supplies it.
+    Chosen,
+}
+
+impl Lowering<'_, '_> {
+    fn emit_extern(&mut self, callee: Ty, nature: Nature, args: &[Typed], mentions: &[DefId], output: Ty) -> Value {
+        let db = self.unit.db;
+        let inputs: Vec<Ty> = args.iter().map(|arg| arg.ty).collect();
+        let signature = Ty::function(&inputs, output);
+        let whole = Ty::tuple(&[Ty::tuple(callee.args()), Ty::tuple(signature.args())]);
+        self.unit.open_dynamic_types(whole);
+        // The caller's code can reach none of the crate's but through closures and `dyn`; unseen code can use any impl.
+        let is_code = |ty: Ty| matches!(ty.kind(), Kind::Closure(..) | Kind::Item(_) | Kind::Dyn | Kind::FnPtr);
+        let passes_code = inputs.iter().skip(1).any(|input| input.find(&mut |ty| is_code(ty)).is_some());
+        let nature = if nature == Nature::Chosen && passes_code { Nature::Unseen } else { nature };
+        let digest = db.code_digest(whole, mentions);
+        let mut name = format!("{}: {}", db.show_exactly(callee), db.show_exactly(signature));
+        name.extend(digest.map(|digest| format!(" #{digest:x}")));
+        let lends = inputs.iter().any(|&ty| self.unit.has(ty, Property::HoldsPointer));
+        self.unit.raw_pointers.are_made |=
+            lends && (name.contains("ptr") || name.contains("*mut") || name.contains("*const"));
+        self.unit.raw_pointers.may_be_used |= self.unsafe_depth > 0 && nature != Nature::Pure;
+        let pure = nature == Nature::Pure && !lends && !self.unit.has(output, Property::HoldsPointer);
+        let id = *self.unit.externs.entry(name).or_insert_with_key(|name| {
+            let mut operation =
+                Extern::new(name, if nature == Nature::Chosen { Chooser::Caller } else { Chooser::Unseen });
+            operation.pure = pure;
+            self.unit.module.externs.push(operation)
+        });
+        let values: Vec<Value> = args.iter().map(|arg| arg.value).collect();
+        self.emit(Op::CallExtern(id), &values, output)
+    }
+
+    fn named_extern(&mut self, name: &str, nature: Nature, args: &[Typed], output: Ty) -> Value {
+        self.emit_extern(Kind::Foreign(Name::new(name)).into(), nature, args, &[], output)
+    }
+
+    fn finished(&mut self, value: Value, output: Ty) -> Flow {
+        if output.kind() == Kind::Never {
+            self.stop(equiv_ir::FaultKind::Exit, "a call never returns")
+        } else {
+            Some(value)
+        }
+    }
+
+    /// Calls code that is not in sight. If it belongs to `supplier`, that type may be the caller's to choose.
+    pub(super) fn call_extern(&mut self, callee: Ty, supplier: Option<Ty>, args: &[Typed], output: Ty) -> Flow {
+        let db = self.unit.db;
+        let is_chosen = supplier.is_some_and(|ty| match ty.kind() {
+            Kind::Param(..) | Kind::Projection(_) => !ty.has(has::FOREIGN | has::UNKNOWN),
+            Kind::Dyn | Kind::FnPtr => self.unit.is_from_caller(ty),
+            _ => false,
+        });
+        let is_chosen = is_chosen || matches!(callee.kind(), Kind::Item(id) if self.unit.db.is_foreign_function(id));
+        let nature = match callee.kind() {
+            Kind::Item(id) if db.is_constant(id) || db.def(id).in_model && db.def(id).has_attr("pure") => Nature::Pure,
+            _ if is_chosen => Nature::Chosen,
+            _ => Nature::Unseen,
+        };
+        let value = self.emit_extern(callee, nature, args, &[], output);
+        self.finished(value, output)
+    }
+
+    /// Calls something of which only the name is known, or uses such a constant or constructor.
+    pub(super) fn call_unseen(&mut self, callee: Ty, args: &[Typed], mentions: &[DefId], output: Ty) -> Flow {
+        let Kind::Foreign(path) = callee.kind() else { return self.unsupported("this cannot be called") };
+        // By convention, only constants, variants and tuple structs have capitals. A mistake would only merge two calls.
+        let last = path.as_str().rsplit("::").next().unwrap_or_default();
+        let is_value =
+            last.starts_with('{') || args.is_empty() && last.starts_with(char::is_uppercase) && !last.contains('!');
+        let value =
+            self.emit_extern(callee, if is_value { Nature::Pure } else { Nature::Unseen }, args, mentions, output);
+        self.finished(value, output)
+    }
+
+    /// A reference to a field, an element or the target of something unseen.
+    pub(super) fn unseen_place(&mut self, name: Name, args: &[Typed], ty: Ty) -> Flow<Typed> {
+        let base = args[0].ty;
+        let is_plain_field = name.as_str().starts_with('.') && matches!(base.arg(0).kind(), Kind::Foreign(_));
+        if is_plain_field && ty.kind() != base.kind() {
+            return self.unsupported("a field is written through a type that is not in sight");
+        }
+        let value =
+            self.named_extern(name.as_str(), if is_plain_field { Nature::Pure } else { Nature::Unseen }, args, ty);
+        Some(Typed { value, ty })
+    }
+
+    /// What a pattern finds out about a value. One of an unknown type may be a reference to something that changes.
+    pub(super) fn inspect_unseen(&mut self, name: &str, subject: Typed, output: Ty) -> Value {
+        let nature = if subject.ty.has(has::UNKNOWN) { Nature::Unseen } else { Nature::Pure };
+        self.named_extern(name, nature, &[subject], output)
+    }
+
+    /// A number whose type is not known.
+    pub(super) fn unseen_literal(&mut self, text: &str, ty: Ty) -> Value {
+        self.named_extern(text, Nature::Pure, &[], ty)
+    }
+
+    /// A value that something not in sight decides once and for all, with the crate's items that go into it.
+    pub(super) fn unseen_constant(&mut self, name: Ty, mentions: &[DefId], ty: Ty) -> Value {
+        self.emit_extern(name, Nature::Pure, &[], mentions, ty)
+    }
+
+    pub(super) fn convert_unseen(&mut self, operand: Typed, ty: Ty) -> Value {
+        self.inspect_unseen("coerce", operand, ty)
+    }
+
+    pub(super) fn cast_unseen(&mut self, operand: Typed, ty: Ty) -> Value {
+        self.named_extern("as", Nature::Pure, &[operand], ty)
+    }
+
+    /// A value as one of `ty`, which inference took its type to be. They differ only where unseen code hid one.
+    pub(super) fn adapt(&mut self, typed: Typed, ty: Ty) -> Value {
+        let is_unseen = typed.ty.has(has::UNKNOWN | has::FOREIGN) || ty.has(has::UNKNOWN | has::FOREIGN);
+        if typed.ty != ty && is_unseen { self.convert_unseen(typed, ty) } else { typed.value }
+    }
+}
