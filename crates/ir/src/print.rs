@@ -3,9 +3,9 @@
 use std::fmt::{self, Debug, Write};
 
 use petgraph::dot::{Config, Dot};
-use petgraph::graph::{DiGraph, NodeIndex};
+use petgraph::graph::DiGraph;
 
-use crate::index::Id;
+use crate::index::{Id, Table};
 use crate::{
     Block, Edge, Fault, Function, FunctionId, Inst, IntKind, IntType, Module, Op, SeqKind, Terminator, Type, TypeId,
     Types, Value,
@@ -63,23 +63,23 @@ impl Module {
         Printer::new(self, &self.functions[id]).function()
     }
 
-    /// One function's control-flow graph, in Graphviz's language.
-    pub fn dot(&self, id: FunctionId) -> String {
-        let function = &self.functions[id];
-        let printer = Printer::new(self, function);
+    /// The control-flow graphs of several functions, each under its title, as one drawing in Graphviz's language.
+    pub fn dot(functions: &[(&str, &Module, FunctionId)]) -> String {
         let mut graph = DiGraph::<String, &str>::new();
-        for block in function.blocks.ids() {
-            graph.add_node(printer.block(block));
-        }
-        for (block, data) in function.blocks.iter() {
-            let labels = if data.terminator.operand().is_some() { ["then", "else"] } else { [""; 2] };
-            for (edge, label) in data.terminator.edges().iter().zip(labels) {
-                graph.add_edge(NodeIndex::new(block.index()), NodeIndex::new(edge.target.index()), label);
+        for &(title, module, id) in functions {
+            let (function, start) = (&module.functions[id], graph.add_node(title.to_owned()));
+            let printer = Printer::new(module, function);
+            let nodes: Table<Block, _> =
+                function.blocks.ids().map(|block| graph.add_node(printer.block(block))).collect();
+            graph.extend_with_edges(nodes.get(function.entry()).map(|&entry| (start, entry, "")));
+            for (block, data) in function.blocks.iter() {
+                let labels = if data.terminator.operand().is_some() { ["then", "else"] } else { [""; 2] };
+                let edges = data.terminator.edges().iter().zip(labels);
+                graph.extend_with_edges(edges.map(|(edge, label)| (nodes[block], nodes[edge.target], label)));
             }
         }
-        let boxed = |_, _| "shape = box fontname = monospace ".to_owned();
-        let dot = Dot::with_attr_getters(&graph, &[Config::GraphContentOnly], &|_, _| String::new(), &boxed);
-        format!("digraph {:?} {{\n{dot}}}\n", function.name)
+        let content = Dot::with_config(&graph, &[Config::GraphContentOnly]);
+        format!("digraph {{\n    node [ shape = box, fontname = monospace ]\n{content}}}\n")
     }
 }
 

@@ -66,9 +66,9 @@ fn a_loop_lists_what_outlives_it() {
 #[test]
 fn the_graph_has_an_edge_for_each_jump() {
     let (module, id) = doubling();
-    let dot = module.dot(id);
-    assert!(dot.starts_with("digraph \"f\" {") && dot.contains("label = \"then\""), "{dot}");
-    assert_eq!(dot.matches(" -> ").count(), 4);
+    let dot = Module::dot(&[("doubling", &module, id)]);
+    assert!(dot.contains("label = \"doubling\"") && dot.contains("label = \"then\""), "{dot}");
+    assert_eq!(dot.matches(" -> ").count(), 5);
 }
 
 #[test]

@@ -11,6 +11,7 @@ mod krate;
 mod lower;
 mod model;
 mod name;
+mod outline;
 mod source;
 mod traits;
 mod tree;
@@ -18,4 +19,5 @@ mod ty;
 
 pub use expand::Excluded;
 pub use krate::{Crate, Function, Lowered};
+pub use outline::{Part, PartKind, same_tokens};
 pub use source::{Config, Files, Location, SourceError, SourceFile};

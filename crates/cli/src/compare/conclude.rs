@@ -1,0 +1,155 @@
+//! Calls the checker on one pair, and turns its report into an outcome and the files that were asked for.
+
+use std::path::{Path, PathBuf};
+use std::time::{Duration, Instant};
+
+use equiv_check::{Counterexample, Note, Options, Unknown, Version};
+
+use crate::args::{Flags, Overflow};
+use crate::config::Terms;
+use crate::error::{Error, Result};
+use crate::frontend::Item;
+use crate::guard::Failure;
+use crate::input::Language;
+use crate::outcome::{Method, Outcome, Place, Verdict};
+use crate::value::{Notation, Writer};
+
+/// All that the thread which checks a pair needs.
+pub struct Task {
+    pub items: [Item; 2],
+    pub languages: [Language; 2],
+    pub notation: Notation,
+    pub terms: Terms,
+    pub flags: Flags,
+    pub in_project: bool,
+    pub explains: bool,
+}
+
+pub struct Conclusion {
+    pub outcome: Outcome,
+    pub steps: Vec<Note>,
+    files: Vec<(PathBuf, String)>,
+}
+
+impl Conclusion {
+    pub fn save_files(&self) -> Result<()> {
+        self.files.iter().try_for_each(|(path, text)| {
+            std::fs::create_dir_all(path.parent().unwrap_or(Path::new("")))
+                .and_then(|()| std::fs::write(path, text))
+                .map_err(|cause| Error::io(format_args!("write {}", path.display()), &cause))
+        })
+    }
+}
+
+impl Task {
+    /// Checks the pair, and fills in `outcome`.
+    pub fn run(&self, versions: [Version; 2], outcome: Outcome) -> Result<Conclusion, Failure> {
+        for version in &versions {
+            version.module.verify().map_err(|ill_formed| Failure::Bug(ill_formed.to_string()))?;
+        }
+        let (start, [old, new]) = (Instant::now(), versions.clone());
+        let report = equiv_check::check(old, new, &self.options());
+        let files = self.flags.search.emit_smt2.iter().flat_map(|folder| {
+            let stem = self.file_stem(&outcome);
+            (1..).zip(&report.queries).map(move |(at, text)| (folder.join(format!("{stem}-{at}.smt2")), text.clone()))
+        });
+        let mut conclusion = Conclusion { files: files.collect(), outcome, steps: report.notes };
+        match report.verdict {
+            equiv_check::Verdict::Equivalent(means) => {
+                (conclusion.outcome.verdict, conclusion.outcome.method) = (Verdict::Equivalent, Some(method(means)));
+            }
+            equiv_check::Verdict::Different(example, means) => {
+                let left = self.terms.timeout.saturating_sub(start.elapsed());
+                conclusion.outcome.builds =
+                    example.other_profiles_agree.then(|| self.builds(versions, example.semantics.debug, left));
+                conclusion.outcome.method = Some(method(means));
+                self.different(&example, &mut conclusion);
+            }
+            equiv_check::Verdict::Unknown(cause) => unknown(cause, &mut conclusion.outcome),
+        }
+        Ok(conclusion)
+    }
+
+    /// Says in which profile a counterexample shows, after a short check of the other.
+    fn builds(&self, [old, new]: [Version; 2], debug: bool, time_left: Duration) -> String {
+        let mut options = self.options();
+        (options.timeout, options.keep_queries, options.explain) = (time_left / 20, false, false);
+        options.overflow = if debug { equiv_check::Overflow::Wrap } else { equiv_check::Overflow::Panic };
+        let (own, other, flag) = if debug { ("debug", "release", "wrap") } else { ("release", "debug", "panic") };
+        let finding = match equiv_check::check(old, new, &options).verdict {
+            equiv_check::Verdict::Equivalent(_) => "equivalent in",
+            equiv_check::Verdict::Different(..) => "and on another input in",
+            equiv_check::Verdict::Unknown(_) => "this input agrees in",
+        };
+        format!("in {own} builds ({finding} {other}: --overflow {flag})")
+    }
+
+    fn options(&self) -> Options {
+        let mut options = Options::default();
+        options.overflow = match self.terms.overflow {
+            Overflow::Strict => equiv_check::Overflow::Strict,
+            Overflow::Wrap => equiv_check::Overflow::Wrap,
+            Overflow::Panic => equiv_check::Overflow::Panic,
+            Overflow::Ignore => equiv_check::Overflow::Ignore,
+        };
+        (options.partial, options.timeout) = (self.terms.partial, self.terms.timeout);
+        let (search, solver) = (&self.flags.search, self.flags.search.solving.options());
+        (options.refine, options.reduction) = (solver.refine, solver.reduction);
+        (options.trust_identical, options.keep_queries) = (!search.no_shortcut, search.emit_smt2.is_some());
+        options.explain = self.explains;
+        options
+    }
+
+    fn different(&self, example: &Counterexample, Conclusion { outcome, files, .. }: &mut Conclusion) {
+        let writer = Writer::new(example, &self.notation);
+        (outcome.verdict, outcome.counterexample, outcome.locations) =
+            (Verdict::Different, Some(writer.story()), writer.places());
+        let Some(folder) = &self.flags.emit_test else { return };
+        let is_port = self.languages[0] != self.languages[1];
+        match if is_port {
+            Err("the two sides are in different languages")
+        } else {
+            writer.test(&self.items, !self.in_project)
+        } {
+            Ok((extension, text)) => {
+                let path = folder.join(format!("{}_test.{extension}", self.file_stem(outcome)));
+                outcome.notes.push(format!("wrote a test to {}", path.display()));
+                files.push((path, text));
+            }
+            Err(reason) => outcome.notes.push(format!("wrote no test: {reason}")),
+        }
+    }
+
+    /// A name for the files about a function, which rustc accepts as a crate's.
+    fn file_stem(&self, outcome: &Outcome) -> String {
+        let file = outcome.file.rsplit_once('.').filter(|_| self.in_project).map_or("", |(stem, _)| stem);
+        let words = [file, &outcome.name]
+            .into_iter()
+            .flat_map(|text| text.split(|letter: char| !letter.is_alphanumeric() && letter != '_'));
+        let stem = words.filter(|word| !word.is_empty()).collect::<Vec<_>>().join("_");
+        stem[stem.ceil_char_boundary(stem.len().saturating_sub(MAX_STEM))..].to_owned()
+    }
+}
+
+/// File systems limit the length of a name.
+const MAX_STEM: usize = 200;
+
+fn unknown(unknown: Unknown, outcome: &mut Outcome) {
+    let place = |at: &equiv_check::Location| {
+        Place::new(&at.source.name, &at.source.text, at.span.start as usize..at.span.end as usize)
+    };
+    outcome.locations = unknown.locations.iter().map(place).collect();
+    outcome.locations.dedup();
+    (outcome.reason, outcome.covered, outcome.help) = (Some(unknown.reason), unknown.covered, unknown.help);
+}
+
+fn method(method: equiv_check::Method) -> Method {
+    match method {
+        equiv_check::Method::Identical => Method::Identical,
+        equiv_check::Method::Testing => Method::Testing,
+        equiv_check::Method::Uninterpreted => Method::Uninterpreted,
+        equiv_check::Method::Algebraic => Method::Algebraic,
+        equiv_check::Method::BitLevel => Method::BitLevel,
+        _ => Method::Induction,
+    }
+}

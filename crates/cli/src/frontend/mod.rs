@@ -1,0 +1,212 @@
+//! One interface to every language, and the thread that each loaded program lives on.
+//!
+//! Syntax trees cannot cross threads, so a program stays where it was loaded and answers requests. If it panics or
+//! overruns, it is abandoned, and the next request loads it afresh.
+
+pub mod c;
+pub mod rust;
+
+use std::ops::Range;
+use std::sync::mpsc::{Receiver, Sender, channel};
+use std::sync::{Arc, Mutex, PoisonError};
+use std::time::{Duration, Instant};
+
+use equiv_check::Version;
+use equiv_ir::{Function, Module, Source};
+
+use crate::error::{Error, Result};
+use crate::guard::{self, Failure};
+use crate::input::Language;
+use crate::outcome::Definition;
+use crate::value::Notation;
+
+/// Loading may always take this long, however short the time for each function is.
+const LEAST_LOAD_TIME: Duration = Duration::from_secs(10);
+
+/// A function that has a body.
+#[derive(Clone, Debug)]
+pub struct Item {
+    /// The path of its module; empty at the root.
+    pub module: String,
+    /// `name` or `Type::name`.
+    pub name: String,
+    /// What tells it from others of the same path: the trait that it implements.
+    pub qualifier: Option<String>,
+    pub source: Source,
+    /// The whole definition.
+    pub range: Range<usize>,
+    pub public: bool,
+    /// A hash of its tokens after macros are expanded, if that is known.
+    pub fingerprint: Option<u64>,
+}
+
+impl Item {
+    pub fn path(&self) -> String {
+        self.in_module(&self.name)
+    }
+
+    /// The path as `<Type as Trait>::name`, if it implements a trait.
+    pub fn qualified_path(&self) -> String {
+        self.in_module(&self.qualified_name())
+    }
+
+    pub fn last_name(&self) -> &str {
+        self.name.rsplit("::").next().unwrap_or_default()
+    }
+
+    fn qualified_name(&self) -> String {
+        match (&self.qualifier, self.name.rsplit_once("::")) {
+            (Some(qualifier), Some((owner, name))) => format!("<{owner} as {qualifier}>::{name}"),
+            _ => self.name.clone(),
+        }
+    }
+
+    fn in_module(&self, name: &str) -> String {
+        if self.module.is_empty() { name.into() } else { format!("{}::{name}", self.module) }
+    }
+
+    /// Whether `wanted` is its name after any number of the modules around it, or its whole path after `crate::`.
+    pub fn is_named(&self, wanted: &str) -> bool {
+        let ends_in =
+            |name: &str| match wanted.strip_suffix(name).map(|modules| modules.strip_suffix("::").ok_or(modules)) {
+                Some(Ok(modules)) => {
+                    format!("::crate::{}", self.module).trim_end_matches("::").ends_with(&format!("::{modules}"))
+                }
+                Some(Err(before)) => before.is_empty(),
+                None => false,
+            };
+        ends_in(&self.name) || (self.qualifier.is_some() && ends_in(&self.qualified_name()))
+    }
+
+    pub fn text(&self) -> &str {
+        self.source.text.get(self.range.clone()).unwrap_or_default()
+    }
+
+    pub fn definition(&self) -> Definition {
+        Definition::new(&self.source.name, &self.source.text, &self.range)
+    }
+}
+
+/// What a program holds.
+#[derive(Debug, Default)]
+pub struct Listing {
+    pub items: Vec<Item>,
+    /// Each part of a Rust crate that is loaded with its outline, and the items that it defines.
+    pub parts: Vec<(equiv_rust::Part, Vec<usize>)>,
+    /// The files that were read.
+    pub files: Vec<Source>,
+    /// The functions that `cfg` leaves out, each with its file and bytes.
+    pub excluded: Vec<(String, Source, Range<usize>)>,
+}
+
+impl Listing {
+    /// The items that a lowered function may be an instance or a closure of.
+    pub fn items_of(&self, module: &Module, function: &Function) -> Vec<usize> {
+        let Some(span) = function.span else { return Vec::new() };
+        let holds = |item: &Item| {
+            item.range.contains(&(span.start as usize))
+                && item.source.name == module.sources[span.file].name
+                && function.name.contains(item.last_name())
+        };
+        (0..self.items.len()).filter(|&at| holds(&self.items[at])).collect()
+    }
+}
+
+/// A function in SSA form, with the notation for its values.
+pub struct Lowered {
+    pub version: Version,
+    pub notation: Notation,
+}
+
+/// A loaded file or crate.
+pub trait Program {
+    fn listing(&self) -> Listing;
+
+    /// Lowers the item at `index` of the listing. It fails only on a precondition that does not fit.
+    fn lower(&mut self, index: usize, preconditions: &[String]) -> Result<Lowered>;
+}
+
+/// How to load a program.
+#[derive(Clone)]
+pub struct Loader {
+    pub name: String,
+    pub language: Language,
+    pub load: Arc<dyn Fn() -> Result<Box<dyn Program>> + Send + Sync>,
+}
+
+type Reply<T> = Result<Result<T>, Failure>;
+type Request = (usize, Vec<String>, Sender<Reply<Lowered>>);
+
+/// The side on which a file or crate does not exist.
+struct Empty;
+
+impl Program for Empty {
+    fn listing(&self) -> Listing {
+        Listing::default()
+    }
+
+    fn lower(&mut self, _: usize, _: &[String]) -> Result<Lowered> {
+        Err(Error::new("there is no such function"))
+    }
+}
+
+impl Loader {
+    pub fn empty(language: Language) -> Self {
+        Self { name: String::new(), language, load: Arc::new(|| Ok(Box::new(Empty))) }
+    }
+
+    /// Loads the program on a new thread, which then serves requests until one panics.
+    fn start(&self) -> (Sender<Request>, Receiver<Reply<Listing>>) {
+        let ((requests, inbox), (loaded, listing)) = (channel::<Request>(), channel());
+        let load = self.load.clone();
+        guard::detach(move || {
+            let mut program = None;
+            drop(loaded.send(guard::catch(|| Ok(program.insert(load()?).listing()))));
+            let Some(mut program) = program else { return };
+            for (index, preconditions, reply) in inbox {
+                drop(reply.send(guard::catch(|| program.lower(index, &preconditions))));
+            }
+        });
+        (requests, listing)
+    }
+}
+
+/// A handle on a loaded program.
+pub struct Frontend {
+    pub language: Language,
+    pub listing: Listing,
+    loader: Loader,
+    requests: Mutex<Option<Sender<Request>>>,
+}
+
+impl Frontend {
+    /// Loads several programs at once.
+    pub fn load<const N: usize>(loaders: [Loader; N], timeout: Duration) -> [Result<Self>; N] {
+        let limit = timeout.max(LEAST_LOAD_TIME);
+        let deadline = Some(Instant::now() + limit);
+        loaders.map(|loader| (loader.start(), loader)).map(|((requests, listing), loader)| {
+            let listing = guard::wait(&listing, deadline).map_err(|failure| match failure {
+                Failure::Overran => Error::new(format!("reading {} took more than {limit:?}", loader.name))
+                    .with_help("allow more with --timeout"),
+                Failure::Bug(bug) => {
+                    Error::new(format!("internal error on reading {}: {bug}", loader.name)).with_help(guard::BUG_HELP)
+                }
+            })??;
+            Ok(Self { language: loader.language, listing, loader, requests: Mutex::new(Some(requests)) })
+        })
+    }
+
+    /// Lowers a function of each side at once, and says when it began: waiting for other work does not count.
+    pub fn lower(sides: [(&Self, usize, &[String]); 2], timeout: Duration) -> (Instant, [Reply<Lowered>; 2]) {
+        let mut queues = sides.map(|(side, ..)| side.requests.lock().unwrap_or_else(PoisonError::into_inner));
+        let start = Instant::now();
+        let answers = [0, 1].map(|at| {
+            let ((side, index, preconditions), (reply, answer)) = (sides[at], channel());
+            drop(queues[at].get_or_insert_with(|| side.loader.start().0).send((index, preconditions.to_vec(), reply)));
+            answer
+        });
+        let replies =
+            [0, 1].map(|at| guard::wait(&answers[at], Some(start + timeout)).inspect_err(|_| *queues[at] = None));
+        (start, replies)
+    }
+}

@@ -1,0 +1,146 @@
+//! The sentences that every format shares.
+
+use crate::outcome::{Findings, Method, Outcome, Place, Side, Verdict};
+
+/// A list of names is cut to this many.
+const MAX_NAMES: usize = 12;
+
+/// The text with a visible stand-in for each character that could drive a terminal or reorder what is shown.
+pub fn printable(text: &str) -> String {
+    let hidden = |letter: char| {
+        (letter.is_control() && !matches!(letter, '\n' | '\t'))
+            || matches!(letter, '\u{202a}'..='\u{202e}' | '\u{2066}'..='\u{2069}' | '\u{fffe}' | '\u{ffff}')
+    };
+    text.replace(hidden, "\u{fffd}")
+}
+
+pub fn name(outcome: &Outcome) -> String {
+    match &outcome.new_name {
+        Some(new_name) => format!("{} → {new_name}", outcome.name),
+        None => outcome.name.clone(),
+    }
+}
+
+/// The verdict in one line.
+pub fn headline(outcome: &Outcome) -> String {
+    let name = name(outcome);
+    match outcome.verdict {
+        Verdict::Equivalent => {
+            let method = outcome.method.map(|method| format!("{}, ", means(method))).unwrap_or_default();
+            format!("{name} is equivalent{} ({method}{})", under(&outcome.assumptions), duration(outcome.seconds))
+        }
+        Verdict::Different => format!("{name} differs {}", outcome.builds.as_deref().unwrap_or("")).trim_end().into(),
+        Verdict::Unknown => format!("{name} is unknown: {}", outcome.reason.as_deref().unwrap_or("no reason given")),
+    }
+}
+
+/// Several proofs in one line.
+pub fn all_proved(proved: &[&Outcome]) -> String {
+    let names = proved.iter().map(|outcome| name(outcome) + &under(&outcome.assumptions));
+    format!("{} functions are equivalent: {}", proved.len(), shortened(names.collect()))
+}
+
+/// The call that shows a difference, and what each side does with it.
+pub fn counterexample(outcome: &Outcome) -> Vec<String> {
+    let Some(example) = &outcome.counterexample else { return Vec::new() };
+    let inputs: Vec<String> = example.inputs.iter().map(|input| format!("{}: {}", input.name, input.value)).collect();
+    let mut lines = vec![format!("{}({})", outcome.name, inputs.join(", "))];
+    lines.extend(example.given.iter().map(|fact| format!("  with {fact}")));
+    lines.extend([format!("  old  {}", example.old), format!("  new  {}", example.new)]);
+    lines
+}
+
+/// What follows a verdict that is not a proof, each remark with its title.
+pub fn remarks(outcome: &Outcome) -> Vec<(&'static str, String)> {
+    let assumptions = Some(outcome.assumptions.join(", ")).filter(|text| !text.is_empty());
+    let titled = [("covered", outcome.covered.clone()), ("under", assumptions)]
+        .into_iter()
+        .chain(outcome.notes.iter().map(|note| ("note", Some(note.clone()))))
+        .chain([("help", outcome.help.clone()), ("accepted", outcome.accepted.clone())]);
+    titled.filter_map(|(title, remark)| Some((title, remark?))).collect()
+}
+
+/// What was not compared.
+pub fn asides(findings: &Findings) -> Vec<String> {
+    let listed = [("+ added", &findings.added), ("- removed", &findings.removed)];
+    let listed = listed.into_iter().filter(|(_, names)| !names.is_empty());
+    let mut lines: Vec<String> =
+        listed.map(|(title, names)| format!("{title}: {}", shortened(names.clone()))).collect();
+    for group in findings.not_checked.chunk_by(|a, b| (&a.file, &a.reason) == (&b.file, &b.reason)) {
+        let names: Vec<String> = group.iter().filter_map(|unchecked| unchecked.name.clone()).collect();
+        let what = if names.is_empty() { String::new() } else { shortened(names) + " in " };
+        lines.push(format!("! not checked: {what}{}: {}", group[0].file, group[0].reason));
+    }
+    lines
+}
+
+/// The number of each verdict.
+pub fn tally(findings: &Findings) -> String {
+    if findings.results.is_empty() {
+        return "no function to compare".into();
+    }
+    let verdicts =
+        [(Verdict::Equivalent, "equivalent"), (Verdict::Different, "different"), (Verdict::Unknown, "unknown")];
+    let counts = verdicts.map(|(verdict, word)| (findings.with(verdict).count(), word));
+    let counts = counts.iter().filter(|(count, _)| *count > 0).map(|(count, word)| format!("{count} {word}"));
+    counts.collect::<Vec<_>>().join(", ")
+}
+
+pub fn shortened(mut names: Vec<String>) -> String {
+    let more = names.len().saturating_sub(MAX_NAMES);
+    names.truncate(MAX_NAMES);
+    if more > 0 { format!("{} and {more} more", names.join(", ")) } else { names.join(", ") }
+}
+
+fn under(assumptions: &[String]) -> String {
+    if assumptions.is_empty() { String::new() } else { format!(" under {}", assumptions.join(" ")) }
+}
+
+fn means(method: Method) -> &'static str {
+    match method {
+        Method::Identical => "identical code",
+        Method::Testing => "every input tried",
+        Method::Uninterpreted => "uninterpreted functions",
+        Method::Algebraic => "algebra",
+        Method::BitLevel => "bit-level reasoning",
+        Method::Induction => "induction",
+    }
+}
+
+fn duration(seconds: f64) -> String {
+    match seconds * 1000.0 {
+        millis if millis < 10.0 => format!("{millis:.1} ms"),
+        millis if millis < 1000.0 => format!("{millis:.0} ms"),
+        _ => format!("{seconds:.1} s"),
+    }
+}
+
+/// All that follows the headline, as plain text.
+pub fn details(outcome: &Outcome) -> String {
+    let places = outcome.locations.iter().map(|place| {
+        let label = place.label.as_deref().unwrap_or(place.quote[1].trim());
+        format!("{}{}:{}:{}: {label}", side(place), place.file, place.line, place.column)
+    });
+    let remarks = remarks(outcome).into_iter().map(|(title, remark)| format!("{title}: {remark}"));
+    printable(&counterexample(outcome).into_iter().chain(places).chain(remarks).collect::<Vec<_>>().join("\n"))
+}
+
+/// What precedes a file's name where that alone does not tell the side.
+pub fn side(place: &Place) -> &'static str {
+    match place.side {
+        Some(Side::Old) => "old ",
+        Some(Side::New) => "new ",
+        None => "",
+    }
+}
+
+/// The line of the new side that an annotation belongs on.
+pub fn anchor(outcome: &Outcome) -> usize {
+    let length = outcome.definitions.as_ref().map_or(0, |[_, new]| new.text.lines().count());
+    let inside = |place: &&Place| {
+        place.side != Some(Side::Old)
+            && place.file == outcome.file
+            && (outcome.line..outcome.line + length).contains(&place.line)
+    };
+    outcome.locations.iter().find(inside).map_or(outcome.line, |place| place.line).max(1)
+}
