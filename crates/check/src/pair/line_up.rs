@@ -1,6 +1,6 @@
 //! Whether a type of OLD and one of NEW mean the same, so that their values can be compared without a guess.
 
-use equiv_ir::{SeqKind, Signature, StructType, Type, TypeId, Types};
+use equiv_ir::{Field, SeqKind, Signature, StructType, Type, TypeId, Types};
 use rustc_hash::FxHashSet;
 
 use super::types::variants;
@@ -34,6 +34,7 @@ pub(super) fn mismatch(types: &Types, old: TypeId, new: TypeId) -> Option<(TypeI
             (Type::Ptr(_), Type::Ptr(_)) => true,
             (&Type::Ref(old), &Type::Ref(new)) => can_grow(&types[old]) || !can_grow(&types[new]),
             (Type::Seq(old), Type::Seq(new)) => borrowed(old.kind) == borrowed(new.kind),
+            (Type::Struct(old), Type::Struct(new)) if is_retagged(old, new) => true,
             (old @ Type::Struct(_), new @ Type::Struct(_)) | (old @ Type::Enum(_), new @ Type::Enum(_)) => {
                 names(old) == names(new)
             }
@@ -48,9 +49,16 @@ pub(super) fn mismatch(types: &Types, old: TypeId, new: TypeId) -> Option<(TypeI
 }
 
 /// Memory has no types, so all that matters there is that no field of a struct has moved.
-fn shared_fields<'a>(old: &'a StructType, new: &'a StructType) -> Vec<(&'a equiv_ir::Field, &'a equiv_ir::Field)> {
+fn shared_fields<'a>(old: &'a StructType, new: &'a StructType) -> Vec<(&'a Field, &'a Field)> {
     let named = old.fields.iter().filter(|field| old.name == new.name && !field.name.is_empty());
     named.filter_map(|field| Some((field, new.fields.iter().find(|other| other.name == field.name)?))).collect()
+}
+
+/// Whether two structs that are laid out in memory differ only in their names.
+fn is_retagged(old: &StructType, new: &StructType) -> bool {
+    let same =
+        |(old, new): (&Field, &Field)| old.offset.is_some() && (&old.name, old.offset) == (&new.name, new.offset);
+    !old.fields.is_empty() && old.fields.len() == new.fields.len() && old.fields.iter().zip(&new.fields).all(same)
 }
 
 fn can_grow(ty: &Type) -> bool {

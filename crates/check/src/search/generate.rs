@@ -180,18 +180,18 @@ impl<'a> Generator<'a> {
 
     fn pointer(&mut self, ty: &Type) -> Pointer {
         let step = if let Type::Ptr(Some(pointee)) = ty { pointee.size } else { 8 };
-        let is_first = self.pointers.len() < self.pair.module.functions[self.pair.old].signature.params.len().min(2);
+        let is_first = self.pointers.len() < self.pair.module.functions[self.pair.old].signature.params.len().min(3);
         let exhausted = self.pointers.len() as u64 > self.max_len.min(MAX_DISTINCT) + 4;
         if exhausted || self.numbers.once_in(if is_first { 16 } else { self.rarity.min(4) + self.rarity / 16 }) {
             return Pointer::NULL;
         }
-        let shared = if self.numbers.once_in(self.rarity) { self.existing() } else { None };
+        let shared = if self.numbers.once_in(if is_first { 4 } else { self.rarity }) { self.existing() } else { None };
         let start = shared.unwrap_or_else(|| {
             self.next_object = (self.next_object + 1).min(Pointer::FIRST_FRESH);
             Pointer::new(self.next_object - 1, 0)
         });
         let moved = self.numbers.once_in(if shared.is_some() { 2 } else { 2 * self.rarity });
-        let pointer = if moved { start.plus(step * self.numbers.rng.u64(1..=3)) } else { start };
+        let pointer = if moved { start.plus(step * [1, 1, 2, 3][self.numbers.rng.usize(..4)]) } else { start };
         self.pointers.push(pointer);
         self.layouts.add(ty, pointer);
         pointer

@@ -101,6 +101,11 @@ impl Guide {
         self.visits.get(site)?.closest
     }
 
+    /// The comparisons whose operands were equal in the last trial, in the order in which they were first reached.
+    pub fn equalities(&self) -> Vec<usize> {
+        self.visited.iter().copied().filter(|&site| self.visits[site].orders & EQUAL != 0).collect()
+    }
+
     /// Keeps the last trial's case if it did something new, or came closer to doing so.
     pub fn learn(&mut self, case: &Case, rng: &mut Rng) {
         self.sites.resize(self.visits.len(), Site::default());

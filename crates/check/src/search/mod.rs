@@ -32,7 +32,7 @@ use exhaust::Space;
 use generate::Generator;
 use survey::Survey;
 use tester::{Bench, Tester};
-use trial::{Case, Finding, Runner};
+use trial::{Case, Doubt, Finding, Runner};
 
 /// The budget of a run on an input that a model gives, or that is one of all.
 const REPLAY_STEPS: u64 = 20_000_000;
@@ -105,11 +105,18 @@ impl<'p> Search<'p> {
             Finding::Agrees => Inconclusive::Agrees,
             Finding::NotAdmitted => Inconclusive::NotAdmitted,
             Finding::OutOfBudget(_) => Inconclusive::OutOfBudget,
-            Finding::Doubtful(reason, spans) => {
-                let locations = spans.into_iter().map(|span| pair.locate(span)).collect();
-                Inconclusive::Doubtful(Unknown { locations, ..Unknown::new(reason) })
-            }
+            Finding::Doubtful(doubt) => Inconclusive::Doubtful(self.explain(&doubt)),
         })
+    }
+
+    /// What has kept runs from showing a difference, if anything has.
+    pub fn doubt(&self) -> Option<Unknown> {
+        self.runner.doubt.as_ref().map(|doubt| self.explain(doubt))
+    }
+
+    fn explain(&self, doubt: &Doubt) -> Unknown {
+        let locations = doubt.spans.iter().map(|&span| self.runner.pair.locate(span)).collect();
+        Unknown { locations, ..Unknown::new(doubt.reason.clone()) }
     }
 
     /// Whether OLD has been seen to be defined on an input that is inside the claim.

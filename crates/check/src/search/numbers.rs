@@ -196,7 +196,7 @@ impl<'s> Numbers<'s> {
     pub fn float(&mut self, bits: u32) -> u128 {
         let sign = if self.once_in(3) { -1.0 } else { 1.0 };
         let chosen = match self.style() {
-            Style::Tiny => Some(self.rng.u8(..4).into()),
+            Style::Tiny => Some([0.0, 0.0, -0.0, 1.0, 1.0, -1.0, 2.0, 3.0][self.rng.usize(..8)]),
             Style::Small => None,
             Style::Counting => Some(self.rng.f64() * [1.0, 4.0, 20.0, 300.0][self.rng.usize(..4)]),
             Style::Constant => {

@@ -39,9 +39,17 @@ pub(super) enum Finding {
     NotAdmitted,
     /// This side ran out of steps.
     OutOfBudget(Side),
-    /// Nothing follows from the runs, for this reason and because of this source.
-    Doubtful(String, Vec<Span>),
+    Doubtful(Doubt),
     Differs(Box<Divergence>),
+}
+
+/// Why nothing follows from two runs.
+#[derive(Clone, Debug)]
+pub(super) struct Doubt {
+    pub reason: String,
+    pub spans: Vec<Span>,
+    /// Whether the runs did differ.
+    parted: bool,
 }
 
 pub(super) struct Runner<'p> {
@@ -52,11 +60,13 @@ pub(super) struct Runner<'p> {
     pub work: u64,
     /// Whether OLD has been seen to be defined on an input that is inside the claim.
     pub admitted: bool,
+    /// Why the first inconclusive trial was so, or the first whose runs parted, and the source of that.
+    pub doubt: Option<Doubt>,
 }
 
 impl<'p> Runner<'p> {
     pub fn new(pair: &'p Pair, partial: bool) -> Self {
-        Self { pair, interpreter: Interpreter::new(&pair.module), partial, work: 0, admitted: false }
+        Self { pair, interpreter: Interpreter::new(&pair.module), partial, work: 0, admitted: false, doubt: None }
     }
 
     /// Runs one side, extending the input from `source`.
@@ -105,29 +115,39 @@ impl<'p> Runner<'p> {
         let (difference, state) = match self.compare(case, source, &runs, [Side::Old, Side::New]) {
             (Ok(None), _) if self.trim(&mut case.input, &runs) => return self.judge(case, source, None),
             (Ok(None), _) if runs[1].froze => {
-                return Finding::Doubtful("a frozen value may be another".into(), Vec::new());
+                return self.doubtful("a frozen value may be another".into(), Vec::new(), false);
             }
             (Ok(None), _) => return Finding::Agrees,
             (Ok(Some(difference)), state) => (difference, state),
-            (Err(Unsure(reason)), _) => return Finding::Doubtful(reason.into(), Vec::new()),
+            (Err(Unsure(reason)), _) => return self.doubtful(reason.into(), Vec::new(), true),
         };
         let divergence = Divergence { runs, difference, state };
-        match self.doubt(case, source, &divergence) {
-            Some(reason) => Finding::Doubtful(reason, divergence.spans()),
+        match self.objection(case, source, &divergence) {
+            Some(reason) => self.doubtful(reason, divergence.spans(), true),
             None => Finding::Differs(Box::new(divergence)),
         }
     }
 
-    fn unusable(&self, run: &Run, side: Side) -> Option<Finding> {
+    fn doubtful(&mut self, reason: String, spans: Vec<Span>, parted: bool) -> Finding {
+        let doubt = Doubt { reason, spans, parted };
+        if self.doubt.as_ref().is_none_or(|earlier| parted && !earlier.parted) {
+            self.doubt = Some(doubt.clone());
+        }
+        Finding::Doubtful(doubt)
+    }
+
+    fn unusable(&mut self, run: &Run, side: Side) -> Option<Finding> {
         match &run.outcome {
             Outcome::OutOfBudget => Some(Finding::OutOfBudget(side)),
             Outcome::NeverFinishes if self.partial => Some(Finding::NotAdmitted),
             Outcome::Faults(fault) => match fault.kind {
                 FaultKind::Excluded => Some(Finding::NotAdmitted),
                 FaultKind::Undefined if side == Side::Old => Some(Finding::NotAdmitted),
-                FaultKind::Unsupported => {
-                    Some(Finding::Doubtful(format!("equiv does not model {}", fault.message), Vec::from_iter(run.span)))
-                }
+                FaultKind::Unsupported => Some(self.doubtful(
+                    format!("equiv does not model {}", fault.message),
+                    Vec::from_iter(run.span),
+                    false,
+                )),
                 _ => None,
             },
             _ => None,
@@ -172,7 +192,7 @@ impl<'p> Runner<'p> {
     }
 
     /// Why a difference between the runs may not be one between the programs.
-    fn doubt(&mut self, case: &mut Case, source: &mut dyn Environment, divergence: &Divergence) -> Option<String> {
+    fn objection(&mut self, case: &mut Case, source: &mut dyn Environment, divergence: &Divergence) -> Option<String> {
         let runs = &divergence.runs;
         if let Some((name, _)) = divergence.unseen() {
             return Some(format!("whether they differ depends on `{name}`, which equiv cannot see into"));

@@ -22,6 +22,8 @@ mod repeat;
 mod restrict;
 mod run;
 mod sequence;
+#[cfg(test)]
+mod tests;
 mod text;
 mod view;
 
