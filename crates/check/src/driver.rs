@@ -136,12 +136,17 @@ impl Driver<'_, '_> {
     }
 
     fn test(&mut self, work: u64) -> Flow {
+        let work = if self.session.options.testing { work } else { 0 };
         self.search.test(work).map_or(Continue(()), |found| Break(Verdict::Different(Box::new(found), Method::Testing)))
     }
 
     /// Tries every input, if about this much work could be enough.
     fn exhaust(&mut self, work: u64) -> Flow {
-        if self.session.options.refine == Refine::None || self.search.space().is_none_or(|count| count > work / 16) {
+        let options = self.session.options;
+        if !options.testing
+            || options.refine == Refine::None
+            || self.search.space().is_none_or(|count| count > work / 16)
+        {
             return Continue(());
         }
         match self.search.exhaust(work) {

@@ -36,6 +36,8 @@ pub struct Options {
     pub reduction: Reduction,
     /// Whether code that is the same on both sides is accepted without being encoded.
     pub trust_identical: bool,
+    /// Whether concrete runs look for a difference. Without them every verdict rests on the prover, which tests it.
+    pub testing: bool,
     /// Whether the report keeps each query.
     pub keep_queries: bool,
     /// Whether the report shows the work.
@@ -51,6 +53,7 @@ impl Default for Options {
             refine: Refine::default(),
             reduction: Reduction::default(),
             trust_identical: true,
+            testing: true,
             keep_queries: false,
             explain: false,
         }

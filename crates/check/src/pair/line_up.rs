@@ -73,12 +73,15 @@ fn borrowed(kind: SeqKind) -> SeqKind {
     }
 }
 
-/// The names of a struct or enum, of each variant, and of each of its fields.
-fn names(ty: &Type) -> Option<(&str, Vec<(&str, Vec<&str>)>)> {
-    let (name, variants) = variants(ty)?;
-    let variants =
-        variants.iter().map(|variant| (&*variant.name, variant.fields.iter().map(|field| &*field.name).collect()));
-    Some((name, variants.collect()))
+/// The names of a struct or enum, of each variant, and of each field, with the number of fields under each.
+fn names(ty: &Type) -> Vec<(&str, usize)> {
+    let Some((name, variants)) = variants(ty) else { return Vec::new() };
+    let mut names = vec![(name, variants.len())];
+    for variant in variants {
+        names.push((&variant.name, variant.fields.len()));
+        names.extend(variant.fields.iter().map(|field| (field.name.as_str(), 0)));
+    }
+    names
 }
 
 pub(super) fn all(types: &Types, old: &[TypeId], new: &[TypeId]) -> bool {

@@ -32,7 +32,8 @@ pub(super) fn positions<T>(old: &[T], new: &[T], name: impl Fn(&T) -> &str) -> O
 }
 
 fn permute<T: Clone>(items: &mut [T], positions: &[u32]) {
-    for (item, &position) in items.to_vec().into_iter().zip(positions) {
+    let before = items.to_vec();
+    for (item, &position) in before.into_iter().zip(positions) {
         items[position as usize] = item;
     }
 }

@@ -21,22 +21,20 @@ mod trial;
 
 use std::time::{Duration, Instant};
 
-use equiv_ir::interp::{Environment, Input, Outcome, Run};
-use equiv_ir::{FaultKind, Module, Semantics};
+use equiv_ir::interp::{Environment, Input, Run};
+use equiv_ir::{Module, Semantics};
 
 pub use counterexample::{Behaviour, Counterexample, Difference, Leftover, Spot};
 
+use crate::Unknown;
 use crate::pair::Pair;
-use crate::{Side, Unknown};
 use exhaust::Space;
-use generate::Generator;
 use survey::Survey;
 use tester::{Bench, Tester};
 use trial::{Case, Doubt, Finding, Runner};
 
 /// The budget of a run on an input that a model gives, or that is one of all.
 const REPLAY_STEPS: u64 = 20_000_000;
-const SAMPLE_STEPS: u64 = 20_000;
 /// How long shrinking may go on past the deadline.
 const GRACE: Duration = Duration::from_millis(50);
 
@@ -158,27 +156,6 @@ impl<'p> Search<'p> {
             return Exhaustion::Unfinished;
         }
         if self.runner.admitted { Exhaustion::Proved } else { Exhaustion::Impossible }
-    }
-
-    /// Up to `count` different inputs of small and medium size, on which OLD returns.
-    pub fn samples(&mut self, semantics: Semantics, count: usize) -> Vec<Input> {
-        let mut rng = fastrand::Rng::with_seed(1);
-        let mut samples: Vec<Input> = Vec::new();
-        for attempt in 0..8 * count {
-            if samples.len() == count || Instant::now() >= self.deadline {
-                break;
-            }
-            let mut generator = Generator::new(self.runner.pair, &self.survey, rng.fork(), 24, attempt % 2 == 0);
-            let mut case = Case { input: Input::default(), first_call: false, semantics, steps: SAMPLE_STEPS };
-            let mut run = |side| self.runner.run(side, &mut case, &mut generator, None, false).outcome;
-            if matches!(run(Side::Old), Outcome::Returns(_))
-                && run(Side::New).fault() != Some(FaultKind::Excluded)
-                && !samples.contains(&case.input)
-            {
-                samples.push(case.input);
-            }
-        }
-        samples
     }
 
     /// Runs a case again from its record alone, shrinks it, and describes the result.
