@@ -10,6 +10,7 @@ mod datatypes;
 mod encode;
 mod nonlinear;
 mod numbers;
+mod quantifiers;
 mod reduction;
 mod relevancy;
 mod theories;
@@ -20,6 +21,8 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::arith::{Column, Linear};
 use crate::egraph::{Habit, Node, Symbol};
+use crate::preprocess::Problem;
+use crate::quantifier::{Instantiator, Normaliser};
 use crate::query::Query;
 use crate::sat::{Lit, Sat, Stop};
 use crate::term::Features;
@@ -41,6 +44,8 @@ enum Objection {
     GiveUp(Reason),
 }
 
+/// What a round of lemmas takes from a budget of conflicts: rounds can go on for ever without one.
+const CONFLICTS_PER_ROUND: u64 = 4;
 /// One lemma for a habit of the E-graph is allowed for this many conflicts.
 const CONFLICTS_PER_HABIT: u64 = 10;
 
@@ -49,9 +54,11 @@ pub(crate) struct Engine {
     sat: Sat,
     theories: Theories,
     reducer: reduction::Reducer,
+    normaliser: Normaliser,
+    instantiator: Instantiator,
     /// Formulas that the caller has added since the last search.
     fresh: Vec<Term>,
-    /// The formulas that a model must make true.
+    /// The formulas that were asserted, as they were encoded.
     roots: Vec<Term>,
     /// The assumptions of the last search: as given, as reduced, and as literals.
     assumptions: Vec<(Term, Term, Lit)>,
@@ -87,6 +94,8 @@ impl Engine {
             sat: Sat::new(),
             theories: Theories::new(),
             reducer: reduction::Reducer::new(query.options.reduction),
+            normaliser: Normaliser::default(),
+            instantiator: Instantiator::default(),
             fresh: Vec::new(),
             roots: Vec::new(),
             assumptions: Vec::new(),
@@ -133,13 +142,17 @@ impl Engine {
         query.stats.add(&std::mem::take(&mut self.sat.counts));
         if outcome == Outcome::Sat {
             self.reducer.complete(terms, &mut self.candidate);
+            self.normaliser.complete(terms, &mut self.candidate.model);
         }
         outcome
     }
 
     fn take_in(&mut self, terms: &mut Terms, query: &mut Query, assumptions: &[Term]) -> Result<(), Reason> {
-        let (formulas, reduced) = self.reducer.reduce(terms, query, &self.fresh, assumptions)?;
+        let (mut formulas, mut reduced) = self.reducer.reduce(terms, query, &self.fresh, assumptions)?;
         self.fresh.clear();
+        for formula in formulas.iter_mut().chain(&mut reduced) {
+            *formula = self.normaliser.normalise(terms, *formula);
+        }
         self.features =
             formulas.iter().chain(&reduced).fold(self.features, |all, &formula| all | terms.features(formula));
         self.queue.extend(&formulas);
@@ -149,7 +162,7 @@ impl Engine {
         Ok(())
     }
 
-    fn search(&mut self, terms: &mut Terms, deadline: Option<Instant>, conflicts: u64) -> Outcome {
+    fn search(&mut self, terms: &mut Terms, deadline: Option<Instant>, mut conflicts: u64) -> Outcome {
         let assumptions: Vec<Lit> = self.assumptions.iter().map(|assumption| assumption.2).collect();
         loop {
             self.flush(terms);
@@ -164,10 +177,10 @@ impl Engine {
                 Stop::Assigned => match self.final_check(terms) {
                     Ok(()) => return Outcome::Sat,
                     Err(Objection::GiveUp(reason)) => return Outcome::Unknown(reason),
-                    Err(Objection::Refined) => {}
+                    Err(Objection::Refined) => conflicts = conflicts.saturating_sub(CONFLICTS_PER_ROUND),
                 },
             }
-            if self.sat.counts.conflicts > conflicts || deadline.is_some_and(|deadline| Instant::now() >= deadline) {
+            if self.sat.counts.conflicts >= conflicts || deadline.is_some_and(|deadline| Instant::now() >= deadline) {
                 return Outcome::Unknown(Reason::Timeout);
             }
         }
@@ -184,13 +197,11 @@ impl Engine {
         let reads = self.attempt(|engine| engine.check_arrays(terms, &relevant))?;
         let solution = self.theories.arith.solution();
         let numbers = self.attempt(|engine| engine.check_numbers(terms, &relevant, &solution))?;
+        let round = self.attempt(|engine| engine.match_triggers(terms, &relevant))?;
         self.attempt(|engine| engine.check_products(terms, &relevant, &solution))??;
         self.candidate =
             self.attempt(|engine| engine.check_candidate(terms, &relevant, numbers, &reads, &solution))??;
-        if relevant.iter().any(|&term| terms.op(term) == Op::Forall) {
-            return Err(Objection::GiveUp(Reason::Quantifiers));
-        }
-        Ok(())
+        round.map_or(Ok(()), |round| self.check_quantifiers(terms, &relevant, round))
     }
 
     /// Runs one check, and objects if it added anything.
@@ -204,7 +215,10 @@ impl Engine {
     fn lemma(&mut self, owner: Term, formula: Term) {
         if formula != Term::TRUE && self.known_lemmas.insert((owner, formula)) {
             self.lemmas.entry(owner).or_default().push(formula);
-            self.queue.push(formula);
+            // `true` owns no lemma, so it serves to record that the clauses exist.
+            if self.known_lemmas.insert((Term::TRUE, formula)) {
+                self.queue.push(formula);
+            }
             self.note_lemma();
         }
     }
@@ -241,6 +255,11 @@ impl Engine {
         Some(())
     }
 
+    /// The formulas that a model must make true.
+    fn goals(&self) -> impl DoubleEndedIterator<Item = Term> {
+        self.roots.iter().copied().chain(self.assumptions.iter().map(|assumption| assumption.1))
+    }
+
     fn term_of(&self, node: Node) -> Option<Term> {
         *self.node_terms.get(node.index())?
     }
@@ -272,14 +291,26 @@ impl Engine {
     }
 }
 
-/// Decides a query without refinement.
+/// Decides a query that has no bit-vectors or floats.
 pub(crate) fn check(terms: &mut Terms, query: &mut Query) -> Answer {
+    let mut problem = Problem::new(query.assertions, query.assumptions);
+    let is_quantified = |&formula: &Term| terms.features(formula).intersects(Features::QUANTIFIER);
+    // A log should show the formulas that were given.
+    if !query.options.log && !query.assertions.iter().chain(query.assumptions).any(is_quantified) {
+        problem.simplify(terms);
+    }
     let mut engine = Engine::new(query);
-    query.assertions.iter().for_each(|&formula| engine.assert(formula));
-    match engine.solve(terms, query, query.assumptions, None) {
-        Outcome::Sat => Answer::Sat(engine.model()),
+    problem.assertions.iter().for_each(|&formula| engine.assert(formula));
+    match engine.solve(terms, query, &problem.assumptions, None) {
+        Outcome::Sat => {
+            let mut model = engine.candidate.model;
+            problem.complete(terms, &mut model);
+            Answer::Sat(model)
+        }
         Outcome::Unsat => {
-            query.core = engine.core();
+            let blamed: FxHashSet<Term> = engine.core().into_iter().collect();
+            let pairs = query.assumptions.iter().zip(&problem.assumptions);
+            query.core = pairs.filter(|(_, simplified)| blamed.contains(simplified)).map(|(&given, _)| given).collect();
             Answer::Unsat
         }
         Outcome::Unknown(reason) => Answer::Unknown(reason),

@@ -14,9 +14,8 @@ impl Engine {
 
     /// The atoms and other terms that justify the roots; connectives are left out unless they are arguments.
     pub(super) fn relevant(&self, terms: &Terms) -> Vec<Term> {
-        let roots = self.roots.iter().copied().chain(self.assumptions.iter().map(|assumption| assumption.1));
         // The outer connectives of roots and lemmas have no literal, so their value is handed down.
-        let mut pending: Vec<(Term, Option<bool>)> = roots.rev().map(|root| (root, Some(true))).collect();
+        let mut pending: Vec<(Term, Option<bool>)> = self.goals().rev().map(|root| (root, Some(true))).collect();
         let mut seen = FxHashSet::with_capacity_and_hasher(self.defined.len() / 2, Default::default());
         let mut relevant = Vec::new();
         while let Some((term, known)) = pending.pop() {

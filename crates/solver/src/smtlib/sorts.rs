@@ -48,8 +48,8 @@ pub(super) struct SortTable {
 }
 
 pub(super) fn float_format(exponent: u32, significand: u32) -> Result<FloatFormat, Failure> {
-    if !(2..=30).contains(&exponent) || !(2..=1 << 12).contains(&significand) {
-        return Err("a float needs 2 to 30 bits of exponent, and 2 to 4096 of significand".into());
+    if !(2..=20).contains(&exponent) || !(2..=1 << 12).contains(&significand) {
+        return Err("a float needs 2 to 20 bits of exponent, and 2 to 4096 of significand".into());
     }
     Ok(FloatFormat { exponent, significand })
 }

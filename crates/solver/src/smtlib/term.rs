@@ -3,7 +3,6 @@
 use super::read::Expr;
 use super::scope::{Meaning, Name, Scope};
 use super::{Failure, parts, symbol};
-use crate::term::Features;
 use crate::{Op, Sort, Substitution, Term};
 
 /// Each task takes its operands from the top of a stack of terms, and leaves its result there.
@@ -248,14 +247,6 @@ impl Scope {
 
     fn expand(&mut self, parameters: &[Term], body: Term, args: &[Term]) -> Result<Term, Failure> {
         let mut substitution = Substitution::new();
-        if self.terms.features(body).intersects(Features::QUANTIFIER) {
-            // New bound variables, so that one expansion inside another does not bind the same ones.
-            for term in self.terms.post_order(&[body]) {
-                if let (Op::Bound(_), Some(name)) = (self.terms.op(term), self.terms.name(term).map(str::to_owned)) {
-                    substitution.insert(term, self.terms.bound_var(&name, self.terms.sort(term)));
-                }
-            }
-        }
         for (&parameter, &arg) in parameters.iter().zip(args) {
             substitution.insert(parameter, self.coerce(arg, self.terms.sort(parameter))?);
         }

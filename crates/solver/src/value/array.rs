@@ -17,10 +17,8 @@ struct Contents {
     /// Sorted by index. A step differs from the value before it and is never at the least index; an exception
     /// differs from `base`.
     entries: Vec<(Value, Value)>,
-}
-
-fn is_stepped(index: &Value) -> bool {
-    matches!(index, Value::BitVec(_) | Value::Bool(_))
+    /// Whether this is a step function over the integers, as models of quantified formulas need.
+    is_stretched: bool,
 }
 
 fn is_least(index: &Value) -> bool {
@@ -39,15 +37,27 @@ fn successor(index: &Value) -> Option<Value> {
 impl ArrayValue {
     /// The array that holds `default` everywhere.
     pub fn new(default: Value) -> ArrayValue {
-        ArrayValue(Arc::new(Contents { base: default, entries: Vec::new() }))
+        ArrayValue(Arc::new(Contents { base: default, entries: Vec::new(), is_stretched: false }))
+    }
+
+    fn is_stepped(&self, index: &Value) -> bool {
+        self.0.is_stretched || matches!(index, Value::BitVec(_) | Value::Bool(_))
+    }
+
+    /// The array over the integers that agrees with this one at the increasing `indices`, and changes nowhere else.
+    pub(crate) fn stretched<'a>(&self, mut indices: impl Iterator<Item = &'a Value>) -> ArrayValue {
+        let base = indices.next().map_or(self.base(), |least| self.select(least)).clone();
+        let mut array = ArrayValue(Arc::new(Contents { base, entries: Vec::new(), is_stretched: true }));
+        indices.for_each(|index| array.fill(index.clone(), None, self.select(index).clone()));
+        array
     }
 
     /// The value at `index`.
     pub fn select(&self, index: &Value) -> &Value {
-        let Contents { base, entries } = &*self.0;
+        let Contents { base, entries, .. } = &*self.0;
         match entries.binary_search_by(|entry| entry.0.cmp(index)) {
             Ok(at) => &entries[at].1,
-            Err(at) if at > 0 && is_stepped(index) => &entries[at - 1].1,
+            Err(at) if at > 0 && self.is_stepped(index) => &entries[at - 1].1,
             Err(_) => base,
         }
     }
@@ -57,11 +67,11 @@ impl ArrayValue {
         if *self.select(&index) == value {
             return;
         }
-        if is_stepped(&index) {
+        if self.is_stepped(&index) {
             let end = successor(&index);
             return self.fill(index, end, value);
         }
-        let Contents { base, entries } = Arc::make_mut(&mut self.0);
+        let Contents { base, entries, .. } = Arc::make_mut(&mut self.0);
         match entries.binary_search_by(|entry| entry.0.cmp(&index)) {
             Ok(at) if value == *base => drop(entries.remove(at)),
             Ok(at) => entries[at].1 = value,
@@ -75,7 +85,8 @@ impl ArrayValue {
     }
 
     /// Indices in increasing order, with their values. Over bit-vectors and Booleans each value holds
-    /// from its index up to the next entry; over other sorts, at its index alone.
+    /// from its index up to the next entry; so it does over the integers in a model of quantified
+    /// formulas. Otherwise it holds at its index alone.
     pub fn entries(&self) -> &[(Value, Value)] {
         &self.0.entries
     }
@@ -86,7 +97,7 @@ impl ArrayValue {
         let least = match entries.first() {
             Some((Value::BitVec(index), _)) => Some(Value::from(BitVec::new(index.width(), 0))),
             Some((Value::Bool(_), _)) => Some(Value::Bool(false)),
-            Some((index, _)) if is_stepped(index) => None,
+            Some((index, _)) if self.is_stepped(index) => None,
             _ => return Some((self.base(), entries.iter().map(|(index, value)| (index.clone(), value)).collect())),
         };
         let default = &entries[entries.len() - 1].1;
@@ -109,7 +120,7 @@ impl ArrayValue {
             let old = self.select(&end).clone();
             (end, old)
         });
-        let Contents { base, entries } = Arc::make_mut(&mut self.0);
+        let Contents { base, entries, .. } = Arc::make_mut(&mut self.0);
         let first = entries.partition_point(|entry| entry.0 < start);
         let last = resume.as_ref().map_or(entries.len(), |(end, _)| entries.partition_point(|entry| entry.0 <= *end));
         if is_least(&start) {
@@ -146,6 +157,6 @@ impl ArrayValue {
                 previous = value;
             }
         }
-        ArrayValue(Arc::new(Contents { base: base.clone(), entries }))
+        ArrayValue(Arc::new(Contents { base: base.clone(), entries, is_stretched: false }))
     }
 }
