@@ -142,7 +142,7 @@ fn discriminant<T>(value: &T) -> isize {}
 #[intrinsic]
 fn is_plain<T>() -> bool {}
 
-/// Whether cloning a `T` is known to give an equal value and run none of the user's code.
+/// Whether cloning a `T` is known to give an equal value, and neither that nor dropping it runs the user's code.
 #[intrinsic]
 fn clones_plainly<T>() -> bool {}
 

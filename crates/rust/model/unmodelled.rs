@@ -95,11 +95,11 @@ impl<T> OwnedIter<T> {}
 #[unmodelled(as_bytes into_bytes utf8_error)]
 impl FromUtf8Error {}
 
-#[unmodelled(borrow borrow_mut finish_non_exhaustive from into try_from try_into type_id)]
+#[unmodelled(finish_non_exhaustive)]
 impl<'a, 'b> DebugStruct<'a, 'b> {}
 
-#[unmodelled(borrow borrow_mut finish_non_exhaustive from into try_from try_into type_id)]
+#[unmodelled(finish_non_exhaustive)]
 impl<'a, 'b> DebugTuple<'a, 'b> {}
 
-#[unmodelled(borrow borrow_mut finish_non_exhaustive from into try_from try_into type_id)]
+#[unmodelled(finish_non_exhaustive)]
 impl<'a, 'b> DebugList<'a, 'b> {}

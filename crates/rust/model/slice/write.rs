@@ -44,10 +44,8 @@ impl<T> [T] {
         T: Clone,
     {
         if clones_plainly::<T>() {
-            if !needs_drop::<T>() {
-                let filled = seq_repeat(value, self.len());
-                return seq_write(self, filled.as_slice());
-            }
+            let filled = seq_repeat(value, self.len());
+            return seq_write(self, filled.as_slice());
         }
         if let Some((last, others)) = self.split_last_mut() {
             for item in others {
@@ -74,9 +72,7 @@ impl<T> [T] {
     {
         expect_same_length(self, source);
         if clones_plainly::<T>() {
-            if !needs_drop::<T>() {
-                return seq_write(self, source);
-            }
+            return seq_write(self, source);
         }
         for (item, new) in self.iter_mut().zip(source) {
             T::clone_from(item, new);

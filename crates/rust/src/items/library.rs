@@ -6,7 +6,7 @@ use crate::name::Name;
 use crate::ty::{Kind, Predicate, Ty};
 
 impl Db {
-    pub(super) fn model_def(&self, item: ItemId) -> DefId {
+    pub(crate) fn model_def(&self, item: ItemId) -> DefId {
         if let Some(&id) = self.model_defs.borrow().get(&item) {
             return id;
         }

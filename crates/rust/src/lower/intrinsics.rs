@@ -2,10 +2,14 @@
 
 use equiv_ir::{Arith, Binary, FaultKind, FloatOp, Op, Stream, Unary, Value};
 
+use super::Unit;
 use super::function::{Flow, Lowering, Typed};
 use super::place::Step;
-use crate::traits::Holds;
+use crate::traits::{Holds, Selection};
 use crate::ty::{Kind, Ty};
+
+/// How many types within one are looked at.
+const MAX_PARTS: usize = 256;
 
 /// The one operation that an intrinsic stands for, at a type that is `signed` or not.
 fn operation(name: &str, signed: bool) -> Option<Op> {
@@ -75,7 +79,9 @@ impl Lowering<'_, '_> {
             "needs_drop" => self.unit.needs_drop(subject),
             "is_plain" => matches!(subject.kind(), Kind::Int(_) | Kind::Bool | Kind::Char),
             "implements" => self.unit.solver.evaluate(self.unit.db.lang_trait(&text, &[subject])) == Holds::Yes,
-            "clones_plainly" => subject.is_scalar() || subject.kind() == Kind::Ref(false),
+            "clones_plainly" => self.unit.clones_plainly(subject),
+            "is_scalar" => self.unit.has_scalar_text(subject),
+            "format_scalar" => return self.format_scalar(*args.first()?, &text, output),
             _ => return self.reference_intrinsic(name, args, output),
         };
         Some(self.boolean(answer))
@@ -114,6 +120,29 @@ impl Lowering<'_, '_> {
         };
         let part = self.project(&place, step, output.arg(0));
         Some(self.borrow(&part, output.kind() == Kind::Ref(true))?.value)
+    }
+}
+
+impl Unit<'_> {
+    /// Whether a clone is known to be an equal value, made without running any code that the user wrote.
+    fn clones_plainly(&mut self, ty: Ty) -> bool {
+        let (mut parts, mut next) = (vec![ty], 0);
+        while let Some(&part) = parts.get(next).filter(|_| next < MAX_PARTS) {
+            next += 1;
+            if part.is_scalar() || part.kind() == Kind::Ref(false) {
+                continue;
+            }
+            let is_structural = match self.solver.select(self.db.lang_trait("Clone", &[part])) {
+                Selection::Impl(id, _) => self.db.def(id).in_model || self.db.def(id).has_attr("automatically_derived"),
+                _ => false,
+            };
+            if !is_structural {
+                return false;
+            }
+            let unseen: Vec<Ty> = self.parts(part).into_iter().filter(|inner| !parts.contains(inner)).collect();
+            parts.extend(unseen);
+        }
+        next == parts.len() && !self.needs_drop(ty)
     }
 }
 

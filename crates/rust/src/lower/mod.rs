@@ -11,6 +11,7 @@ mod drop;
 mod dynamic;
 mod entry;
 mod expr;
+mod format;
 mod function;
 mod intrinsics;
 mod operator;

@@ -1,6 +1,10 @@
 //! Checks that the index agrees with a real parse of the model.
 
 use super::*;
+use crate::items::Db;
+use crate::name::Name;
+use crate::tree::ExprKind;
+use crate::ty::has;
 
 fn all_items() -> impl Iterator<Item = ItemId> {
     let instances = |(entry, text): (u16, &Entry)| {
@@ -61,4 +65,29 @@ fn instances_are_numbered_alike_in_both_directions() {
         template::substitute("A: AMin..=AMax, AUnsigned, Add", &template.instance(1)),
         "i8: -128..=127, u8, Add"
     );
+}
+
+/// The frontend would otherwise take a slip in the model for a call to code that it cannot see.
+#[test]
+fn every_body_is_fully_typed() {
+    let db = Db::new(syn::parse_quote!(), 2024, 0);
+    let mut faults = Vec::new();
+    for item in all_items().filter(|item| item.instance % 5 == 0) {
+        let owner = db.model_def(item);
+        let own_members = members(item).into_iter().filter_map(|name| db.member(owner, Name::new(name)));
+        for id in own_members.chain([owner]).filter(|&id| !db.def(id).has_attr("intrinsic")) {
+            let Some(body) = db.body(id) else { continue };
+            let gaps = body.exprs.iter().filter_map(|expr| match &expr.kind {
+                ExprKind::Unseen { callee, .. } => Some(format!("{} is unseen", db.show(*callee))),
+                ExprKind::Unsupported(reason) => Some(reason.clone()),
+                _ => body.resolve(expr.ty).has(has::UNKNOWN | has::FOREIGN).then(|| "a type is unknown".to_owned()),
+            });
+            let fault = body.failure.iter().map(|(reason, _)| reason.clone()).chain(gaps).next();
+            faults.extend(
+                fault.map(|fault| format!("{} {}::{}: {fault}", name(item), item.entry().head, db.def(id).name)),
+            );
+        }
+    }
+    faults.dedup();
+    assert!(faults.is_empty(), "{}", faults.join("\n"));
 }

@@ -1,0 +1,9 @@
+//! The frontend's oracles: code is lowered and run in equiv's interpreter, compiled by rustc and run natively, and must
+//! behave alike in both profiles.
+
+mod fixtures;
+mod inputs;
+mod model;
+mod native;
+mod oracle;
+mod wire;
