@@ -13,6 +13,7 @@ pub mod interp;
 mod module;
 mod op;
 mod print;
+mod simplify;
 mod span;
 mod ssa;
 #[cfg(test)]

@@ -74,7 +74,10 @@ impl Frame<'_, '_> {
                 self.like_first(Op::Float(FloatOp::Neg), &[value])
             }
             ExprKind::Binary(operator, operands) => {
-                let values = self.pair(operands);
+                let outcomes = self.in_operator_order(operands);
+                let mut values = outcomes.into_iter().map(Outcome::parts);
+                let values =
+                    operands.each_ref().map(|operand| self.only(&values.next().unwrap_or_default(), &operand.ty));
                 self.arithmetic(*operator, values, operands)
             }
             ExprKind::Compare(relation, operands) => {

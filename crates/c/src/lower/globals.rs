@@ -17,6 +17,12 @@ impl Lowering<'_> {
         })
     }
 
+    pub(super) fn list_variables(&mut self) {
+        let globals = self.program.globals.iter().zip(&self.unit.analysis.exposure);
+        let variables = globals.filter(|(_, exposure)| exposure.sharing != ir::Sharing::Constant);
+        self.module.variables = variables.map(|(global, _)| global.name.clone()).collect();
+    }
+
     pub(super) fn define_global(&mut self, id: GlobalId) {
         let global = &self.program.globals[id.0];
         let contents = global.image.as_ref().filter(|_| global.refusal.is_none()).map(|image| self.image(image));

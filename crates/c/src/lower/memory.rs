@@ -157,7 +157,7 @@ impl Frame<'_, '_> {
     }
 
     fn load_cell(&mut self, cell: &Cell, ty: &Type) -> Value {
-        let ty = self.lowering.scalar_type(ty);
+        let ty = self.lowering.declared_type(ty);
         if cell.is_volatile {
             return self.event(&format!("volatile read of {} bytes", cell.bytes), &[cell.pointer], ty);
         }

@@ -5,7 +5,7 @@
 
 mod arithmetic;
 mod calls;
-mod cleanup;
+
 mod emit;
 mod expressions;
 mod format;
@@ -53,6 +53,7 @@ pub(crate) fn lower(unit: &Unit, root: FunctionId, preconditions: &[&Body]) -> L
         lowering.finish();
         let needed = lowering.needed_plan();
         if needed == plan {
+            lowering.list_variables();
             let notation = Notation::new(&unit.program, root, &lowering.module);
             return Lowered { module: lowering.module, function, precondition, notation };
         }
@@ -114,8 +115,7 @@ impl<'a> Lowering<'a> {
                 dispatched = (self.dispatchers.len(), self.addressed.len());
                 self.dispatchers.clone().iter().for_each(|(signature, id)| self.define_dispatcher(signature, *id));
             } else {
-                let flag = self.module.types.bool();
-                return self.module.functions.values_mut().for_each(|function| cleanup::clean(function, flag));
+                return self.module.simplify();
             }
         }
     }

@@ -4,6 +4,7 @@
 #include <setjmp.h>
 #include <stdarg.h>
 #include <stdint.h>
+#include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -130,6 +131,8 @@ int unsupported_read_beside_write(void) { return counter + bump(); }
 int unsupported_write_beside_read(void) { return counter++ + peek(); }
 int unsupported_two_writers(void) { return bump() - bump(); }
 int unsupported_two_externs(void) { return outside() - outside(); }
+static double loud(void) { return putchar(0); }
+int unsupported_prints_beside_negation(void) { return -loud() + loud(); }
 int unsupported_in_initialisers(int i) { int a[2] = {i++, i++}; return a[0]; }
 
 // Endings

@@ -1,0 +1,13 @@
+//! Facts that lowering needs and that no single instruction shows.
+
+mod demand;
+mod effects;
+mod origins;
+mod sharing;
+mod slots;
+
+pub(crate) use demand::is_demanded;
+pub(crate) use effects::{Access, MemoryEffects, keeps_no_copy};
+pub(crate) use origins::{Origin, Origins};
+pub(crate) use sharing::{SharingTable, address_taken, sharing};
+pub(crate) use slots::{is_lifetime_marker, promotable_slots};

@@ -1,0 +1,243 @@
+//! Calls: of functions with a body, of externs, and through pointers.
+
+use equiv_ir::{self as ir, Chooser, FaultKind, Op, Value};
+
+use super::lanes::{Lane, Lanes, lane_types, scalar_type};
+use super::promises::check_known;
+use super::signatures::Receiver;
+use super::{Flow, Frame, invalid, unsupported};
+use crate::analysis::{Access, MemoryEffects, Origin, address_taken};
+use crate::ast::{Attributes, Call, Function, Operand, Operation, Type};
+
+/// Library functions whose meaning LLVM knows and may use. No counterexample may give them another.
+const LIBRARY_PREFIXES: &str = "str stp mem bcmp bcopy bzero wcs printf iprintf fprintf sprintf snprintf vprintf vfprintf \
+    vsprintf vsnprintf puts putc fputs fputc fwrite ato abs labs llabs ffs fls isdigit isascii toascii realloc \
+    exp ldexp frexp modf erf acosh asinh atanh logb ilogb fdim remainder remquo sincos tgamma";
+
+/// A call with its arguments lowered, and with what the callee's declaration adds to the attributes.
+pub(super) struct Site<'a> {
+    pub result: &'a Type,
+    pub flags: Attributes,
+    pub attributes: Attributes,
+    pub arguments: Vec<(&'a Operand, Attributes)>,
+    pub values: Vec<Lanes>,
+}
+
+impl<'a> Frame<'a, '_> {
+    pub(super) fn call(&mut self, operation: &'a Operation, call: &'a Call) -> Flow<Lanes> {
+        let Some((callee, arguments)) = operation.operands.split_last() else {
+            return invalid("a call needs a callee");
+        };
+        if self.annotation(callee.global().unwrap_or_default(), arguments)? {
+            return Ok(Lanes::new());
+        }
+        if operation.flags.has("tail") && !callee.global().is_some_and(|name| name.starts_with("llvm.")) {
+            let is_local = |argument| self.origins.of(argument).iter().any(|origin| matches!(origin, Origin::Stack(_)));
+            if arguments
+                .iter()
+                .zip(&call.argument_attributes)
+                .any(|(argument, own)| is_local(argument) && !own.has("byval"))
+            {
+                return unsupported("a `tail` call that is given a stack object");
+            }
+        }
+        match callee.global().and_then(|name| self.lowering.file.function(name)) {
+            Some(function) => self.call_target(operation, call, Ok(function)),
+            None if callee.global().is_some_and(|name| name.starts_with("llvm.")) => {
+                self.call_target(operation, call, Err(self.no))
+            }
+            None => self.call_indirectly(operation, call, callee),
+        }
+    }
+
+    /// `target` is the callee, or else the pointer to it.
+    fn call_target(
+        &mut self,
+        operation: &'a Operation,
+        call: &'a Call,
+        target: Result<&'a Function, Value>,
+    ) -> Flow<Lanes> {
+        let declared = target.ok();
+        let name = declared
+            .map(|function| function.name.as_str())
+            .or(operation.direct_call().map(|call| call.0))
+            .unwrap_or("");
+        let site = self.site(operation, call, declared)?;
+        let has_body = declared.is_some_and(|function| !function.blocks.is_empty());
+        let modelled = match name.strip_prefix("llvm.") {
+            Some(intrinsic) => Some(self.intrinsic(intrinsic, &site, &call.bundles)?),
+            None if let Some((bundle, _)) = call.bundles.first() => {
+                return unsupported(format!("the operand bundle `{bundle}`"));
+            }
+            None if call.next.is_some() && !site.attributes.has("nounwind") && !self.lowering.is_compiled() => {
+                return unsupported("an `invoke` that may unwind");
+            }
+            None if has_body || site.attributes.has("nobuiltin") => None,
+            None => self.library_call(name, &site)?,
+        };
+        let lanes = match modelled {
+            Some(lanes) => lanes,
+            None => {
+                self.check_promises_of_call(name, &site.attributes, &site.arguments)?;
+                let lanes = match declared.filter(|_| has_body) {
+                    Some(function) => self.call_function(function, &site, call)?,
+                    None => self.call_unseen(name, target.err(), &site)?,
+                };
+                self.restrict_floats(site.result, lanes, &site.flags)?
+            }
+        };
+        self.constrain(site.result, lanes, &site.flags, "the result of a call")
+    }
+
+    fn site(&mut self, operation: &'a Operation, call: &'a Call, declared: Option<&'a Function>) -> Flow<Site<'a>> {
+        let mut site = Site {
+            result: &call.result,
+            flags: operation.flags.joined(declared.map(|function| &function.result_attributes)),
+            attributes: call.attributes.joined(declared.map(|function| &function.attributes)),
+            arguments: Vec::new(),
+            values: Vec::new(),
+        };
+        check_known(&site.attributes)?;
+        lane_types(site.result)?;
+        if let Some(function) = declared {
+            let given = operation.operands[..operation.operands.len() - 1].iter().map(|argument| &argument.ty);
+            let count = if function.variadic { function.params.len() } else { usize::MAX };
+            if function.result != call.result || !given.take(count).eq(function.params.iter().map(|param| &param.ty)) {
+                return unsupported(format!("a call that does not match the type of `@{}`", function.name));
+            }
+        }
+        for (at, (argument, own)) in operation.operands.iter().zip(&call.argument_attributes).enumerate() {
+            let attributes =
+                own.joined(declared.and_then(|function| function.params.get(at)).map(|param| &param.attributes));
+            let lanes = self.operand(argument)?;
+            if let Some(align) = attributes.get("align") {
+                self.check_declared_alignment(argument, align.number())?;
+            }
+            site.values.push(self.constrain(&argument.ty, lanes, &attributes, "an argument")?);
+            site.arguments.push((argument, attributes));
+        }
+        Ok(site)
+    }
+
+    fn call_function(&mut self, function: &'a Function, site: &Site<'a>, call: &Call) -> Flow<Lanes> {
+        let declared = MemoryEffects::of(&function.attributes);
+        if !self.lowering.is_old() && declared.and(MemoryEffects::of(&call.attributes)) != declared {
+            return unsupported(format!("a call that promises more than `@{}` does", function.name));
+        }
+        let is_local = |argument| self.origins.of(argument).iter().any(|origin| matches!(origin, Origin::Stack(_)));
+        self.lowering.found_stray_undef |= site.arguments.iter().any(|(argument, _)| is_local(argument));
+        let (id, convention) = (self.lowering.function(function), self.lowering.convention(function));
+        let passed = function.params.iter().zip(&site.values).zip(convention.params);
+        let arguments: Vec<Value> =
+            passed.map(|((param, lanes), flagged)| self.send(&param.ty, lanes, flagged, Receiver::Inside)).collect();
+        let ty = self.lowering.passed_type(site.result, convention.result);
+        let result = self.builder.emit(Op::Call(id), &arguments, ty);
+        if site.attributes.has("noreturn") {
+            self.builder.check(self.no, FaultKind::Undefined, "a `noreturn` call returns");
+        }
+        self.receive(site.result, result, convention.result)
+    }
+
+    fn call_unseen(&mut self, name: &str, pointer: Option<Value>, site: &Site<'a>) -> Flow<Lanes> {
+        if site.arguments.iter().any(|(_, attributes)| attributes.has("byval"))
+            || name.ends_with("setjmp")
+            || name.ends_with("longjmp")
+        {
+            return unsupported(format!("this call of `@{name}`"));
+        }
+        let never_returns = site.attributes.has("noreturn");
+        if self.lowering.is_compiled() && never_returns && is_panic(name) {
+            self.builder.fault(FaultKind::Panic, format!("`{name}` is called"));
+            return self.poison(site.result);
+        }
+        self.check_assumptions(name, &site.attributes, &site.arguments)?;
+        let flagged = !self.lowering.is_compiled();
+        let mut arguments: Vec<Value> = pointer.into_iter().collect();
+        for ((argument, _), lanes) in site.arguments.iter().zip(&site.values) {
+            arguments.push(self.send(&argument.ty, lanes, flagged, Receiver::Outside));
+        }
+        let (callee, ty) = (describe(name, site), self.lowering.passed_type(site.result, flagged));
+        let result = self.call_extern(callee, &arguments, ty);
+        if never_returns {
+            self.builder.fault(FaultKind::Exit, format!("`{name}` does not return"));
+        }
+        match site.arguments.iter().position(|(argument, own)| own.has("returned") && argument.ty == *site.result) {
+            Some(at) => Ok(site.values[at].clone()),
+            None => self.receive(site.result, result, flagged),
+        }
+    }
+
+    /// Calls a function whose address either side takes if the pointer is that address, and otherwise an extern.
+    fn call_indirectly(&mut self, operation: &'a Operation, call: &'a Call, callee: &'a Operand) -> Flow<Lanes> {
+        let pointer = self.scalar(callee).map(|lane| self.defined(lane, "a callee"))?;
+        let is_null = self.is_null(pointer);
+        self.forbid(is_null, FaultKind::Undefined, "a call through a null pointer");
+        let file = self.lowering.file;
+        let mut names =
+            [address_taken(file), self.lowering.other_file().map(address_taken).unwrap_or_default()].concat();
+        names.sort_unstable();
+        names.dedup();
+        let given = || operation.operands.iter().take(call.argument_attributes.len()).map(|argument| &argument.ty);
+        let fits = |function: &&Function| {
+            function.result == call.result && given().eq(function.params.iter().map(|param| &param.ty))
+        };
+        let flag = self.lowering.module.types.bool();
+        let mut variables =
+            |ty| [scalar_type(&mut self.lowering.module.types, ty), flag].map(|ty| self.builder.variable(None, ty));
+        let merged: Vec<_> = lane_types(&call.result)?.into_iter().map(&mut variables).collect();
+        let after = self.builder.block();
+        for target in
+            names.into_iter().filter_map(|name| file.function(name)).filter(fits).map(Ok).chain([Err(pointer)])
+        {
+            let next = self.builder.block();
+            if let Ok(function) = target {
+                let address = self.global_address(&function.name)?;
+                let (is_this, then) = (self.test(Op::PtrEqual, &[pointer, address]), self.builder.block());
+                self.builder.branch(is_this, then, next);
+                self.builder.switch_to(then);
+            }
+            for (lane, [value, poison]) in self.call_target(operation, call, target)?.into_iter().zip(&merged) {
+                self.builder.set(*value, lane.value);
+                self.builder.set(*poison, lane.poison);
+            }
+            self.builder.jump(after);
+            self.builder.switch_to(next);
+        }
+        self.builder.switch_to(after);
+        let mut read = |[value, poison]: [ir::Variable; 2]| {
+            let (value, poison) = (self.builder.get(value), self.builder.get(poison));
+            Lane { poison, ..self.plain(value) }
+        };
+        Ok(merged.into_iter().map(&mut read).collect())
+    }
+}
+
+fn is_panic(name: &str) -> bool {
+    name == "abort"
+        || name.starts_with("__assert")
+        || (name.starts_with('_') && ["panic", "_fail"].iter().any(|word| name.contains(word)))
+}
+
+/// An extern, as far as attributes describe it. The trace cannot say that a call leaves only some memory alone, so no
+/// counterexample may rest on a call that promises that.
+fn describe(name: &str, site: &Site) -> ir::Extern {
+    let effects = MemoryEffects::of(&site.attributes);
+    let is_isolated = effects.arguments == Access::NONE && effects.other == Access::NONE;
+    let is_pure =
+        effects == MemoryEffects::NONE && site.attributes.has("willreturn") && site.attributes.has("nounwind");
+    let limits = |(_, own): &(_, Attributes)| {
+        Access::allowed_by(own) != Access::ANY || ["nocapture", "captures", "noalias"].iter().any(|n| own.has(n))
+    };
+    let is_described = is_pure
+        || (effects.inaccessible == Access::ANY
+            && (is_isolated || (effects == MemoryEffects::ANY && !site.arguments.iter().any(limits))));
+    let is_library = name.starts_with("__")
+        || name.starts_with("_Zn")
+        || name.starts_with("_Zd")
+        || (!name.contains('_') && LIBRARY_PREFIXES.split(' ').any(|prefix| name.starts_with(prefix)));
+    let is_free = (is_described && !site.flags.has("noalias") && !is_library) || site.attributes.has("noreturn");
+    let name = if name.is_empty() { "call through a pointer" } else { name };
+    let mut callee = ir::Extern::new(name, if is_free { Chooser::Caller } else { Chooser::Unseen });
+    (callee.pure, callee.isolated) = (is_pure, is_isolated);
+    callee
+}

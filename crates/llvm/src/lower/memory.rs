@@ -1,0 +1,291 @@
+//! Stack objects, loads and stores.
+//!
+//! Memory says only whether a bit is defined. Where it may hold `undef` as well as poison, the bit's own value tells
+//! them apart: fresh objects are filled with undefined ones, and poison is stored as undefined zeros.
+
+use equiv_ir::{self as ir, Arith, Binary, Compare, FaultKind, Op, Storage, Unary, Value};
+
+use super::lanes::{Lane, Lanes, lane_types, scalar_type};
+use super::{Flow, Frame, unsupported};
+use crate::analysis::{Access, Origin};
+use crate::ast::{Attributes, Opcode, Operand, Type};
+use crate::layout::DataLayout;
+
+impl<'a> Frame<'a, '_> {
+    pub(super) fn layout(&self) -> Flow<&'a DataLayout> {
+        let layout = &self.lowering.file.layout;
+        if layout.is_modelled {
+            Ok(layout)
+        } else {
+            unsupported("memory that is big-endian, or whose pointers are not 64 bits")
+        }
+    }
+
+    pub(super) fn size_of(&self, ty: &Type) -> Flow<u64> {
+        self.layout()?.size(ty).map_or_else(|| unsupported(format!("the size of `{ty}`")), Ok)
+    }
+
+    pub(super) fn reset_slot(&mut self, name: &'a str) -> Flow<()> {
+        match self.origins.slots[name].filter(|ty| lane_types(ty).is_ok()) {
+            Some(ty) => self.undef(ty).and_then(|undef| self.write_holder(name, ty, &undef)),
+            None => Ok(()),
+        }
+    }
+
+    pub(super) fn alloca(&mut self, ty: &Type, count: Option<&'a Operand>, flags: &Attributes) -> Flow<Lane> {
+        if flags.has("addrspace") || flags.has("inalloca") {
+            return unsupported("this kind of `alloca`");
+        }
+        let mut size = self.size_of(ty).map(|each| self.size(each))?;
+        if let Some(count) = count {
+            let count = self.scalar(count).map(|count| self.defined(count, "the length of an `alloca`"))?;
+            let count = self.resize(count, false, 64);
+            let is_huge = self.test(Op::Overflows { op: Arith::Mul, signed: false }, &[size, count]);
+            self.forbid(is_huge, FaultKind::Excluded, "an object larger than memory");
+            size = self.binary(Binary::Mul, size, count);
+        }
+        let is_shared = |origin: &Origin| matches!(origin, Origin::Stack(name) if !self.is_lent_to_extern(name));
+        self.lowering.found_stray_undef |= self.origins.captured.iter().any(is_shared);
+        Ok(self.allocate(Storage::Stack, size))
+    }
+
+    pub(super) fn allocate(&mut self, storage: Storage, size: Value) -> Lane {
+        let pointer = self.emit(Op::Alloc(storage), &[size], &Type::Ptr);
+        self.fill_with_undef(pointer, size);
+        self.plain(pointer)
+    }
+
+    pub(super) fn fill_with_undef(&mut self, pointer: Value, size: Value) {
+        let [ones, none] = [0xff, 0].map(|bits| self.constant(bits, &Type::Int(8)).value);
+        self.builder.effect(Op::MemSet, &[pointer, ones, size, none]);
+    }
+
+    /// A `byval` parameter points at a copy of the argument.
+    pub(super) fn copy_if_by_value(&mut self, lanes: Lanes, attributes: &Attributes) -> Flow<Lanes> {
+        let (Some(ty), &[lane]) = (attributes.get("byval").and_then(|byval| byval.ty.as_ref()), &lanes[..]) else {
+            return Ok(lanes);
+        };
+        let (source, size) = (self.defined(lane, "a `byval` pointer"), self.size_of(ty).map(|size| self.size(size))?);
+        self.require_accessible(source, size, 1, false);
+        let copy = self.emit(Op::Alloc(Storage::Stack), &[size], &Type::Ptr);
+        self.builder.effect(Op::MemCopy, &[copy, source, size]);
+        Ok(vec![self.plain(copy)])
+    }
+
+    /// An extern may write any bits, defined or not, so what it can reach cannot carry the mark of `undef`.
+    fn is_lent_to_extern(&self, object: &str) -> bool {
+        self.function.insts().filter_map(|inst| inst.operation.direct_call()).any(|(name, arguments)| {
+            let is_extern =
+                !name.starts_with("llvm.") && self.lowering.file.function(name).is_some_and(|f| f.blocks.is_empty());
+            is_extern && arguments.iter().any(|argument| self.origins.of(argument).contains(&Origin::Stack(object)))
+        })
+    }
+
+    /// Whether the undefined bits at a pointer are marked as poison or `undef`. Otherwise all are poison.
+    fn is_marked(&self, pointer: &'a Operand) -> bool {
+        self.origins.of(pointer).into_iter().any(|origin| match origin {
+            Origin::Stack(name) => !self.is_lent_to_extern(name),
+            Origin::Global(_) => false,
+            Origin::Param(_) if self.is_root => false,
+            Origin::Param(_) | Origin::Unknown => self.lowering.has_stray_undef,
+        })
+    }
+
+    pub(super) fn require_accessible(&mut self, pointer: Value, size: Value, align: u64, write: bool) {
+        let accessible = self.test(Op::Accessible { align, write }, &[pointer, size]);
+        let is_empty = self.compare_with(Compare::Eq, size, 0);
+        let (allowed, verb) = (self.or(is_empty, accessible), if write { "write" } else { "read" });
+        self.builder.check(
+            allowed,
+            FaultKind::Undefined,
+            format!("{verb} through a pointer that is null, dangling, misaligned or out of bounds"),
+        );
+    }
+
+    /// Objects are modelled as aligned for any access, which must not hide an access that assumes too much.
+    pub(super) fn check_declared_alignment(&self, pointer: &'a Operand, align: u64) -> Flow<()> {
+        let (file, layout) = (self.lowering.file, self.layout()?);
+        let declared = |origin| match origin {
+            Origin::Global(name) => {
+                file.global(name).map(|global| global.align.unwrap_or_else(|| layout.alignment(&global.ty)))
+            }
+            Origin::Stack(name) => {
+                let operation = &self.function.insts().find(|inst| inst.name.as_deref() == Some(name))?.operation;
+                let Opcode::Alloca(ty) = &operation.opcode else { return None };
+                Some(operation.flags.get("align").map_or_else(|| layout.alignment(ty), |align| align.number()))
+            }
+            _ => None,
+        };
+        if self.origins.of(pointer).into_iter().filter_map(declared).any(|declared| declared < align) {
+            return unsupported("an access that is more aligned than its object is declared to be");
+        }
+        Ok(())
+    }
+
+    /// Checks an access, and returns its address.
+    fn access(&mut self, ty: &Type, pointer: &'a Operand, flags: &Attributes, access: Access) -> Flow<Value> {
+        let layout = self.layout()?;
+        let address = self.scalar(pointer).map(|lane| self.defined(lane, "an address"))?;
+        self.check_promises_of_access(pointer, access, true)?;
+        if !flags.has("volatile") {
+            let align = flags.get("align").map_or_else(|| layout.alignment(ty), |align| align.number());
+            self.check_declared_alignment(pointer, align)?;
+            let size = self.size(layout.store_size(ty).unwrap_or(0));
+            self.require_accessible(address, size, align, access.write);
+        }
+        Ok(address)
+    }
+
+    /// The scalars that memory holds a type as, each with its offset.
+    fn cells(&self, ty: &Type, start: u64, cells: &mut Vec<(u64, Type, Type)>) -> Flow<()> {
+        lane_types(ty)?;
+        match ty {
+            _ if ty.lanes() == 0 => {}
+            Type::Vector(count, lane) if let Some(bits) = lane.bits().filter(|bits| bits % 8 != 0) => {
+                cells.push((start, ty.clone(), Type::Int(*count as u32 * bits)));
+            }
+            _ if ty.bits().is_some() => cells.push((start, ty.clone(), ty.clone())),
+            _ => {
+                for (position, part) in (0..).zip(ty.parts()) {
+                    self.cells(part, start + self.layout()?.offset(ty, position).unwrap_or(0), cells)?;
+                }
+            }
+        }
+        Ok(())
+    }
+
+    fn at_offset(&mut self, pointer: Value, offset: u64) -> Value {
+        if offset == 0 {
+            return pointer;
+        }
+        let offset = self.size(offset);
+        self.emit(Op::PtrAdd { scale: 1 }, &[pointer, offset], &Type::Ptr)
+    }
+
+    pub(super) fn load(&mut self, ty: &Type, pointer: &'a Operand, flags: &Attributes) -> Flow<Lanes> {
+        let mut lanes = Lanes::new();
+        if let Some(slot) = self.origins.slot(pointer) {
+            lanes = self.read_holder(slot, ty)?;
+        } else {
+            let (address, mut cells) = (self.access(ty, pointer, flags, Access::READ)?, Vec::new());
+            self.cells(ty, 0, &mut cells)?;
+            for (offset, own, stored) in cells {
+                lane_types(&stored)?;
+                let address = self.at_offset(address, offset);
+                let lane = if flags.has("volatile") {
+                    self.volatile_load(address, &stored)
+                } else {
+                    self.load_cell(address, &stored, self.is_marked(pointer))
+                };
+                lanes.extend(self.reinterpret(&stored, vec![lane], &own)?);
+            }
+        }
+        let promised = Attributes(flags.0.iter().filter(|flag| flag.name != "align").cloned().collect());
+        if promised.forbid_poison() {
+            // Any undefined bit is enough, so there is no need to know which.
+            lanes = lanes
+                .into_iter()
+                .map(|lane| Lane { undef: self.or(lane.undef, lane.tainted), tainted: self.no, ..lane })
+                .collect();
+        }
+        self.constrain(ty, lanes, &promised, "a loaded value")
+    }
+
+    fn load_cell(&mut self, address: Value, ty: &Type, marked: bool) -> Lane {
+        let bits = ty.bits().unwrap_or(8);
+        let raw = Type::Int(bits.next_multiple_of(8));
+        let whole = self.emit(Op::Load, &[address], if ty.is_int() { &raw } else { ty });
+        let value = if ty.is_int() { self.resize(whole, false, bits) } else { whole };
+        let defined = self.emit(Op::LoadDefined, &[address], &raw);
+        let defined = self.resize(defined, false, bits);
+        if !marked {
+            return Lane { poison: self.compare_with(Compare::Ne, defined, -1), ..self.plain(value) };
+        }
+        let marks = if ty.is_int() { value } else { self.emit(Op::Load, &[address], &raw) };
+        let (missing, sound) = (self.apply(Op::Unary(Unary::Not), &[defined]), self.binary(Binary::Or, defined, marks));
+        let (poison, undef_bits) =
+            (self.compare_with(Compare::Ne, sound, -1), self.binary(Binary::And, missing, marks));
+        let (undef, has_undef) =
+            (self.compare_with(Compare::Eq, undef_bits, -1), self.compare_with(Compare::Ne, undef_bits, 0));
+        let is_settled = self.or(poison, undef);
+        Lane { value, poison, undef, tainted: self.unless(has_undef, is_settled) }
+    }
+
+    fn volatile_event(&mut self, verb: &str, arguments: &[Value], ty: &Type, result: ir::TypeId) -> Value {
+        let bytes = ty.bits().unwrap_or(8).div_ceil(8);
+        let mut event = ir::Extern::new(format!("volatile {verb} of {bytes} bytes"), ir::Chooser::Caller);
+        event.isolated = true;
+        self.call_extern(event, arguments, result)
+    }
+
+    fn volatile_load(&mut self, address: Value, ty: &Type) -> Lane {
+        let result = scalar_type(&mut self.lowering.module.types, ty);
+        let value = self.volatile_event("read", &[address], ty, result);
+        self.plain(value)
+    }
+
+    pub(super) fn store(&mut self, value: &'a Operand, pointer: &'a Operand, flags: &Attributes) -> Flow<()> {
+        let lanes = self.operand(value)?;
+        if let Some(slot) = self.origins.slot(pointer) {
+            return self.write_holder(slot, &value.ty, &lanes);
+        }
+        let (address, mut cells, mut rest) =
+            (self.access(&value.ty, pointer, flags, Access::WRITE)?, Vec::new(), &lanes[..]);
+        self.cells(&value.ty, 0, &mut cells)?;
+        for (offset, own, stored) in cells {
+            lane_types(&stored)?;
+            let lanes = rest.split_off(..own.lanes() as usize).unwrap_or_default().to_vec();
+            let (lane, address) = (self.reinterpret(&own, lanes, &stored)?[0], self.at_offset(address, offset));
+            if flags.has("volatile") {
+                self.volatile_store(address, lane, &stored);
+            } else {
+                self.store_cell(address, lane, &stored, self.is_marked(pointer));
+            }
+        }
+        Ok(())
+    }
+
+    fn store_cell(&mut self, address: Value, lane: Lane, ty: &Type, marked: bool) {
+        let bits = ty.bits().unwrap_or(8).next_multiple_of(8);
+        let mut value = if ty.is_int() { self.resize(lane.value, false, bits) } else { lane.value };
+        let is_undefined = if marked { self.or(lane.poison, lane.undef) } else { self.expose(lane) };
+        if marked {
+            // No pointer has every bit set.
+            let is_unmarkable = if *ty == Type::Ptr { self.or(lane.tainted, lane.undef) } else { lane.tainted };
+            self.forbid_taint(Lane { tainted: is_unmarkable, ..lane });
+            let [zeros, ones] = [0, if *ty == Type::Ptr { 0 } else { -1 }].map(|bits| self.like(value, bits));
+            let mark = self.select(lane.undef, ones, zeros);
+            value = self.select(is_undefined, mark, value);
+        }
+        let is_defined = self.not(is_undefined);
+        let mask = self.resize(is_defined, true, bits);
+        self.builder.effect(Op::Store, &[address, value, mask]);
+    }
+
+    /// A device's registers are not objects, so the value is also stored only if there is one.
+    fn volatile_store(&mut self, address: Value, lane: Lane, ty: &Type) {
+        let (unit, is_undefined) = (self.lowering.module.types.unit(), self.expose(lane));
+        let arguments = if self.lowering.is_compiled() {
+            vec![address, lane.value]
+        } else {
+            vec![
+                address,
+                self.send(
+                    ty,
+                    &[Lane { poison: is_undefined, ..self.plain(lane.value) }],
+                    true,
+                    super::signatures::Receiver::Inside,
+                ),
+            ]
+        };
+        self.volatile_event("write", &arguments, ty, unit);
+        let size = self.size(ty.bits().unwrap_or(8).div_ceil(8).into());
+        let is_object = self.test(Op::Accessible { align: 1, write: true }, &[address, size]);
+        let (then, after) = (self.builder.block(), self.builder.block());
+        self.builder.branch(is_object, then, after);
+        self.builder.switch_to(then);
+        self.store_cell(address, lane, ty, false);
+        self.builder.jump(after);
+        self.builder.switch_to(after);
+    }
+}

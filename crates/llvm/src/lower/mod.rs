@@ -1,0 +1,165 @@
+//! Lowers one function and all that it reaches.
+
+mod aggregates;
+mod attributes;
+mod calls;
+mod casts;
+mod control;
+mod floats;
+mod globals;
+mod integers;
+mod intrinsics;
+mod lanes;
+mod memory;
+mod operands;
+mod pointers;
+mod promises;
+mod signatures;
+
+use std::ops::Range;
+
+use equiv_ir as ir;
+use rustc_hash::FxHashMap;
+
+use crate::ast::{File, Function};
+use crate::{Error, Lowered, Role, Unit};
+use control::Frame;
+
+/// The reason given where `undef` leaves a function.
+const EXPOSED_UNDEF: &str = "`undef` that is returned, stored or passed on";
+
+/// Why an instruction is not lowered.
+enum Stop {
+    /// It is valid, but not modelled.
+    Unsupported(String),
+    Invalid(String),
+}
+
+type Flow<T> = Result<T, Stop>;
+
+fn unsupported<T>(what: impl Into<String>) -> Flow<T> {
+    Err(Stop::Unsupported(what.into()))
+}
+
+fn invalid<T>(why: impl Into<String>) -> Flow<T> {
+    Err(Stop::Invalid(why.into()))
+}
+
+/// What to do where a value leaves the function. The other side sees only whether it is poison, so `undef` is shown as
+/// poison too. That would let NEW turn OLD's `undef` into real poison, which is not a refinement.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Exposure {
+    Free,
+    /// Checks that it is not `undef`, to find out whether it can be.
+    Probe,
+    /// OLD can expose `undef`, so real poison is unsupported.
+    NoPoison,
+}
+
+pub(crate) fn lower(unit: &Unit, name: &str, role: Role) -> Result<Lowered, Error> {
+    let mut exposure = Exposure::Free;
+    if let Role::New { old: (old, old_name) } = role {
+        let probe = lower_with(old, old_name, Role::Old { new: (unit, name) }, Exposure::Probe);
+        let is_probe = |inst: &ir::Inst| matches!(&inst.op, ir::Op::Check(fault) if &*fault.message == EXPOSED_UNDEF);
+        if probe.is_ok_and(|probe| probe.module.functions.values().flat_map(ir::Function::insts).any(is_probe)) {
+            exposure = Exposure::NoPoison;
+        }
+    }
+    lower_with(unit, name, role, exposure)
+}
+
+fn lower_with(unit: &Unit, name: &str, role: Role, exposure: Exposure) -> Result<Lowered, Error> {
+    let root = unit.file.function(name).filter(|function| !function.blocks.is_empty());
+    let root = root.ok_or_else(|| Error { message: format!("no function `@{name}` is defined"), range: 0..0 })?;
+    let mut lowering = Lowering::new(unit, root, role, exposure);
+    let mut function = lowering.run()?;
+    if lowering.found_stray_undef {
+        lowering = Lowering { has_stray_undef: true, ..Lowering::new(unit, root, role, exposure) };
+        function = lowering.run()?;
+    }
+    let mut module = lowering.module;
+    module.verify().map_err(|problem| Error {
+        message: format!("`@{name}` or a function that it calls is ill-formed: {problem}"),
+        range: root.name_range.clone(),
+    })?;
+    module.simplify();
+    Ok(Lowered { module, function })
+}
+
+/// A module under construction.
+struct Lowering<'a> {
+    unit: &'a Unit,
+    file: &'a File,
+    root: &'a Function,
+    role: Role<'a>,
+    exposure: Exposure,
+    /// Whether a pointer of unknown origin may reach uninitialised memory; and whether this pass has found that it may.
+    has_stray_undef: bool,
+    found_stray_undef: bool,
+    module: ir::Module,
+    source: ir::FileId,
+    functions: FxHashMap<&'a str, ir::FunctionId>,
+    globals: FxHashMap<&'a str, ir::GlobalId>,
+    externs: FxHashMap<String, ir::ExternId>,
+    pending: Vec<&'a Function>,
+}
+
+impl<'a> Lowering<'a> {
+    fn new(unit: &'a Unit, root: &'a Function, role: Role<'a>, exposure: Exposure) -> Self {
+        let mut module = ir::Module::default();
+        module.undefined_inputs = !matches!(role, Role::Compiled);
+        Self {
+            unit,
+            file: &unit.file,
+            root,
+            role,
+            exposure,
+            has_stray_undef: false,
+            found_stray_undef: false,
+            source: module.sources.push(unit.source.clone()),
+            module,
+            functions: FxHashMap::default(),
+            globals: FxHashMap::default(),
+            externs: FxHashMap::default(),
+            pending: Vec::new(),
+        }
+    }
+
+    fn run(&mut self) -> Result<ir::FunctionId, Error> {
+        let root = self.function(self.root);
+        while let Some(function) = self.pending.pop() {
+            Frame::define(self, function)?;
+        }
+        self.list_variables();
+        Ok(root)
+    }
+
+    fn span(&self, range: &Range<usize>) -> Option<ir::Span> {
+        Some(ir::Span { file: self.source, start: range.start as u32, end: range.end as u32 })
+    }
+
+    fn other_file(&self) -> Option<&'a File> {
+        match self.role {
+            Role::Old { new: (other, _) } | Role::New { old: (other, _) } => Some(&other.file),
+            Role::Compiled => None,
+        }
+    }
+
+    /// The other side's version of a function.
+    fn counterpart(&self, function: &Function) -> Option<&'a Function> {
+        match self.role {
+            Role::Old { new: (other, name) } | Role::New { old: (other, name) } if function.name == self.root.name => {
+                other.file.function(name)
+            }
+            _ => self.other_file()?.function(&function.name),
+        }
+    }
+
+    fn is_old(&self) -> bool {
+        matches!(self.role, Role::Old { .. })
+    }
+
+    fn is_compiled(&self) -> bool {
+        matches!(self.role, Role::Compiled)
+    }
+}
