@@ -94,7 +94,7 @@ impl Infer<'_> {
             syn::Lit::Int(it) if it.suffix().starts_with('f') => {
                 (ExprKind::Float(it.base10_digits().into()), self.number_type(it.suffix(), Class::Float, expect))
             }
-            syn::Lit::Int(it) => match it.base10_parse() {
+            syn::Lit::Int(it) => match it.base10_parse().or_else(|_| it.base10_parse().map(i128::cast_unsigned)) {
                 Ok(value) => (ExprKind::Int(value), self.number_type(it.suffix(), Class::Int, expect)),
                 Err(_) => return self.unsupported("this integer is too large"),
             },

@@ -63,7 +63,7 @@ impl Infer<'_> {
                 return None;
             }
             for autoref in [None, Some(false), Some(true)] {
-                if autoref.is_none() && self.is_iterated_by_reference(ty, name) {
+                if autoref.is_none() && (ty.is_unsized() || self.is_iterated_by_reference(ty, name)) {
                     continue;
                 }
                 let adjusted = autoref.map_or(ty, |mutable| ty.borrowed(mutable));

@@ -279,7 +279,7 @@ impl Infer<'_> {
         PatKind::Slice { before, rest, after }
     }
 
-    /// The fields of an unseen type are values of their own, whether they stand for the fields or for references to them.
+    /// Where the subject is itself an unseen reference, the type of a field stands for a reference to it.
     fn unseen_pattern(&mut self, path: Ty, written: Vec<(Name, &syn::Pat)>, ty: Ty, mode: Mode) -> PatKind {
         if let Some(reason) = path.flaw() {
             return self.broken_pattern(reason.as_str());
@@ -288,11 +288,7 @@ impl Infer<'_> {
         let mut fields = Vec::new();
         for (name, pat) in written {
             let ty = self.table().fresh_unseen();
-            fields.push((name, self.subpattern(pat, ty, Mode { default: Access::Owned, ..mode })));
-        }
-        let binds = |(_, pat): &(Name, Pat)| mode.default == Access::Mutable && !pat.locals().is_empty();
-        if fields.iter().any(|field| binds(field) || field.1.borrows(Access::Mutable)) {
-            self.fail("a pattern borrows mutably from a type that is not in sight".into());
+            fields.push((name, self.subpattern(pat, ty, mode)));
         }
         PatKind::Unseen { name: Name::new(&self.db.show_exactly(self.solver.table.resolve(path))), fields }
     }

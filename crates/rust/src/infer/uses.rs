@@ -222,6 +222,7 @@ impl Walker<'_, '_> {
                 }
             }
             PatKind::Or(alternatives) => alternatives.iter().for_each(|pat| self.pattern(pat, part.clone())),
+            PatKind::Unseen { .. } if pat.borrows(Access::Mutable) => self.record(&part, Use::BorrowMut),
             PatKind::Equal(_) | PatKind::Range { .. } | PatKind::Unseen { .. } => self.record(&part, Use::Read),
             PatKind::Slice { .. } => {
                 self.record(&part, Use::Read);

@@ -23,19 +23,29 @@ fn where_clauses(generics: &syn::Generics) -> impl Iterator<Item = &syn::Predica
     })
 }
 
+/// The bounds on the parameter `name`, beside it and in the `where` clause.
+fn bounds_on(generics: &syn::Generics, name: Name) -> impl Iterator<Item = &syn::TypeParamBound> {
+    let inline = generics.type_params().filter(move |it| Name::of(&it.ident) == name).flat_map(|it| &it.bounds);
+    let is_about = move |ty: &syn::Type| matches!(ty, syn::Type::Path(ty) if ty.path.is_ident(name.as_str()));
+    inline.chain(where_clauses(generics).filter(move |it| is_about(&it.bounded_ty)).flat_map(|it| &it.bounds))
+}
+
 impl Db {
     /// The traits that the item `id` asks of the parameter `name`, as written.
     fn written_bounds(&self, id: DefId, name: Name) -> Vec<&syn::Path> {
         let def = self.def(id);
-        let inline = def.generics.type_params().filter(|it| Name::of(&it.ident) == name).flat_map(|it| &it.bounds);
-        let later = where_clauses(&def.generics)
-            .filter(|it| matches!(&it.bounded_ty, syn::Type::Path(ty) if ty.path.is_ident(name.as_str())))
-            .flat_map(|it| &it.bounds);
         let supertraits = match &def.kind {
             DefKind::Trait(supertraits) if name == "Self" => &supertraits[..],
             _ => &[],
         };
-        trait_paths(inline.chain(later).chain(supertraits)).collect()
+        trait_paths(bounds_on(&def.generics, name).chain(supertraits)).collect()
+    }
+
+    /// Whether the n-th generic parameter of one of the crate's impls lacks `?Sized`.
+    pub(crate) fn must_be_sized(&self, id: DefId, index: usize) -> bool {
+        let (def, (name, _)) = (self.def(id), self.generics(id).own[index]);
+        let is_relaxed = |bound: &syn::TypeParamBound| trait_paths([bound]).next().is_none() && matches!(bound, syn::TypeParamBound::Trait(_));
+        !def.in_model && !bounds_on(&def.generics, name).any(is_relaxed)
     }
 
     /// Whether a trait or one of its supertraits has the associated type `name`.

@@ -38,7 +38,7 @@ impl Lowering<'_, '_> {
             match tail {
                 Some(tail) if drops_tail_first => this.in_scope(ScopeKind::Temporaries, |this| this.value_as(tail, ty)),
                 Some(tail) => this.value_as(tail, ty),
-                None => Some(this.builder.unit()),
+                None => Some(this.nothing),
             }
         })
     }
@@ -167,7 +167,7 @@ impl Lowering<'_, '_> {
         self.resume(failure.block);
         let value = match otherwise {
             Some(otherwise) => self.in_branch(|this| this.value_as(otherwise, ty)),
-            None => Some(self.builder.unit()),
+            None => Some(self.nothing),
         };
         self.arrive(&mut meeting, value);
         self.meet(meeting)
@@ -201,7 +201,7 @@ impl Lowering<'_, '_> {
         let index = self.targets.iter().rposition(|target| target.label == label)?;
         let value = match value {
             Some(value) => self.value_as(value, self.targets[index].exit.ty())?,
-            None => self.builder.unit(),
+            None => self.nothing,
         };
         self.leave_scopes(self.targets[index].depth);
         let mut target = self.targets.remove(index);

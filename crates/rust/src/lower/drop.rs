@@ -262,7 +262,7 @@ impl Lowering<'_, '_> {
             }
             _ if self.unit.is_transparent(ty) => {
                 self.drop_place(&Place { ty: ty.arg(0), ..place });
-                Some(self.builder.unit())
+                Some(self.nothing)
             }
             (_, Kind::Adt(_) | Kind::Tuple | Kind::Closure(..)) => self.drop_fields(&place),
             (_, Kind::Dyn) if self.unit.members(ty).is_some() => {

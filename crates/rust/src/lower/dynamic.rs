@@ -131,12 +131,10 @@ impl Lowering<'_, '_> {
         };
         match (member.kind(), target.kind()) {
             (Kind::Array, Kind::Slice) if member.arg(0) == target.arg(0) => {
-                let is_sequence = matches!(member.arg(1).kind(), Kind::Const(_) | Kind::Param(..));
-                if is_sequence {
-                    Some(operand.value)
-                } else {
-                    self.unsupported("the length of this array is not known")
-                }
+                let pointer = self.place_of(operand);
+                let array = self.deref(&pointer, member);
+                self.unsize(&array);
+                Some(operand.value)
             }
             (_, Kind::Dyn) | (Kind::Item(_) | Kind::Closure(..), Kind::FnPtr) => {
                 if self.unit.holds_cell(member) {

@@ -1,12 +1,12 @@
 //! The function that is asked for, with its preconditions.
 
-use equiv_ir::{FaultKind, FunctionId, Module, Op};
+use equiv_ir::{FunctionId, Module, Op};
 
 use super::function::{Lowering, Typed};
 use super::{Instance, Unit};
 use crate::items::{Db, DefId, DefKind, Storage};
 use crate::source::Sources;
-use crate::ty::{Kind, Ty, has};
+use crate::ty::{Kind, Ty};
 
 /// Lowers `root`, and each of `assumptions`, which are functions with the same parameters.
 pub(crate) fn lower_entry(
@@ -38,38 +38,20 @@ impl Unit<'_> {
         let is_hidden =
             self.db.type_of(root).split_last().1.find(&mut |ty| matches!(ty.kind(), Kind::Hidden(_))).is_some();
         self.open_signature(if is_hidden { inputs } else { signature.args() });
-        let has_generic_length =
-            |ty: &Ty| ty.without_refs().kind() == Kind::Array && ty.without_refs().arg(1).has(has::PARAM);
         let inner = self.function(Instance::Item(item));
-        if !is_hidden && !inputs.iter().any(has_generic_length) {
+        if !is_hidden {
             return inner;
         }
-        let shown = if is_hidden { Kind::Unknown.into() } else { output };
+        let shown = Kind::Unknown.into();
         let id = self.declare(format!("{} (entry)", self.db.instance_name(item)), item, Ty::function(inputs, shown));
         let mut lowering = Lowering::without_body(self, id, shown);
         let args: Vec<Typed> = lowering.params(inputs);
-        args.iter().filter(|arg| has_generic_length(&arg.ty)).for_each(|&arg| lowering.assume_length(arg));
         let values: Vec<_> = args.iter().map(|arg| arg.value).collect();
         let result = Typed { value: lowering.emit(Op::Call(inner), &values, output), ty: output };
         // The caller sees only what the returned type does, which its fields alone do not tell.
-        let result = if is_hidden { lowering.convert_unseen(result, shown) } else { result.value };
+        let result = lowering.convert_unseen(result, shown);
         lowering.builder.ret(result);
         lowering.finish();
         id
-    }
-}
-
-impl Lowering<'_, '_> {
-    /// Leaves out the inputs on which an array is not as long as its const parameter says.
-    fn assume_length(&mut self, array: Typed) {
-        let mut place = self.place_of(array);
-        while let Kind::Ref(_) = place.ty.kind() {
-            place = self.deref(&place, place.ty.arg(0));
-        }
-        let items = self.read(&place);
-        let actual = self.emit(Op::SeqLen, &[items], Ty::usize());
-        let declared = self.const_argument(place.ty.arg(1), Ty::usize());
-        let holds = self.compare(equiv_ir::Compare::Eq, actual, declared);
-        self.builder.check(holds, FaultKind::Excluded, "an array has the length of its type");
     }
 }

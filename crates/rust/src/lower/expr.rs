@@ -40,7 +40,7 @@ impl Lowering<'_, '_> {
                 self.strings.insert(value, bytes);
                 Some(value)
             }
-            ExprKind::Function => Some(self.builder.unit()),
+            ExprKind::Function => Some(self.nothing),
             ExprKind::Const(item) => {
                 let item = self.mono(item);
                 if let Kind::Item(_) = item.kind() {
@@ -123,7 +123,7 @@ impl Lowering<'_, '_> {
         self.drop_place(&place);
         self.write(&place, value)?;
         self.set_present(&place, true);
-        Some(self.builder.unit())
+        Some(self.nothing)
     }
 
     /// A struct, a variant or a tuple from all its fields.
@@ -157,8 +157,8 @@ impl Lowering<'_, '_> {
         let value = self.value_as(element, ty.arg(0))?;
         match ty.arg(1).kind() {
             Kind::Const(0) => self.drop_value(Typed { value, ty: ty.arg(0) }),
-            Kind::Const(_) | Kind::Param(..) => {}
-            _ => return Some(self.convert_unseen(Typed { value, ty: ty.arg(0) }, ty)),
+            Kind::Unknown => return self.unsupported("the length of this array is not known"),
+            _ => {}
         }
         let length = self.const_argument(ty.arg(1), Ty::usize());
         Some(self.emit(Op::SeqRepeat, &[value, length], ty))

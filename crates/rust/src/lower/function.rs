@@ -34,6 +34,8 @@ pub(super) struct Meeting {
 pub(super) struct Lowering<'u, 'a> {
     pub unit: &'u mut Unit<'a>,
     pub builder: Builder,
+    /// The one value of type `()`.
+    pub nothing: Value,
     pub body: Rc<Body>,
     pub owner: DefId,
     /// The generic arguments of this instance.
@@ -73,8 +75,10 @@ pub(super) fn lower(unit: &mut Unit<'_>, instance: Instance, id: FunctionId) {
 
 impl<'u, 'a> Lowering<'u, 'a> {
     pub(super) fn without_body(unit: &'u mut Unit<'a>, id: FunctionId, output: Ty) -> Self {
+        let mut builder = Builder::new(&unit.module, id);
         Lowering {
-            builder: Builder::new(&unit.module, id),
+            nothing: builder.unit(),
+            builder,
             unit,
             body: Rc::default(),
             owner: DefId::MODEL,
@@ -272,7 +276,7 @@ impl<'u, 'a> Lowering<'u, 'a> {
     /// Goes on from a meeting, with the value that was brought there.
     pub(super) fn meet(&mut self, meeting: Meeting) -> Flow {
         self.resume(meeting.block)?;
-        Some(if meeting.ty == Ty::unit() { self.builder.unit() } else { self.builder.get(meeting.variable) })
+        Some(if meeting.ty == Ty::unit() { self.nothing } else { self.builder.get(meeting.variable) })
     }
 
     /// Does `case` for whichever of its `count` variants an enum has.

@@ -182,7 +182,7 @@ impl<'a> Unit<'a> {
                 _ => format!("argument{}", index + 1),
             };
             let mut param = Param::new(name, self.ir_type(ty));
-            param.may_alias = ty.kind() == Kind::Ref(false) && self.holds_cell(ty.arg(0));
+            param.may_alias = self.has(ty, types::Property::SharesCell);
             param.wrapper = self.wrapper(ty);
             params.push(param);
         }

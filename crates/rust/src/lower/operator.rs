@@ -175,7 +175,7 @@ impl Lowering<'_, '_> {
         let left = Typed { value: self.read(place), ty: place.ty };
         let value = self.binary(op, left, right, place.ty)?;
         self.write(place, value)?;
-        Some(self.builder.unit())
+        Some(self.nothing)
     }
 
     pub(super) fn cast(&mut self, operand: Typed, ty: Ty) -> Flow {

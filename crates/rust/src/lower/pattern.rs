@@ -5,7 +5,7 @@ use equiv_ir::{Binary, Block, Compare, Op, Value};
 use super::control::Failure;
 use super::drop::ScopeKind;
 use super::function::{Flow, Lowering, Typed};
-use super::place::{Place, Root, Step};
+use super::place::{Place, Step};
 use crate::tree::{Access, Arm, BinaryOp, ExprId, LocalId, Member, Owner, Pat, PatKind};
 use crate::ty::{Kind, Ty};
 
@@ -109,7 +109,7 @@ impl Lowering<'_, '_> {
         for (index, choices) in all.iter().enumerate() {
             let mut next = self.failure();
             let on_failure = if index + 1 < all.len() { Some(&mut next) } else { failure.take() };
-            let passed = self.attempt(pat, place, guard, choices, on_failure).map(|()| self.builder.unit());
+            let passed = self.attempt(pat, place, guard, choices, on_failure).map(|()| self.nothing);
             self.arrive(&mut matched, passed);
             if self.resume(next.block).is_none() {
                 break;
@@ -234,15 +234,16 @@ impl Lowering<'_, '_> {
                 self.test_slice([before, after], rest.as_deref(), place, attempt, failed)?
             }
             PatKind::Unseen { name, fields } => {
-                let subject = self.borrow(place, false)?;
                 if !attempt.is_certain {
+                    let subject = self.borrow(place, false)?;
                     let holds = self.inspect_unseen(&format!("is {name}"), subject, Ty::bool());
                     self.require(holds, failed)?;
                 }
                 for (field, pat) in fields.iter().filter(|(_, pat)| !matches!(pat.kind, PatKind::Wild)) {
-                    let ty = self.mono(pat.ty);
+                    let mutable = pat.borrows(Access::Mutable);
+                    let (subject, ty) = (self.borrow(place, mutable)?, self.mono(pat.ty).borrowed(mutable));
                     let value = self.inspect_unseen(&format!("field {field} of {name}"), subject, ty);
-                    let part = self.place_of(Typed { value, ty });
+                    let part = self.target(Typed { value, ty });
                     self.test(pat, &part, attempt, failed)?;
                 }
             }
@@ -278,7 +279,7 @@ impl Lowering<'_, '_> {
             let mut attempt = Attempt { choices: [].iter(), has_guard: false, is_certain: false, bindings: Vec::new() };
             let mut next = None;
             let on_failure = if index + 1 < alternatives.len() { &mut next } else { &mut *failed };
-            let passed = self.test(pat, place, &mut attempt, on_failure).map(|()| self.builder.unit());
+            let passed = self.test(pat, place, &mut attempt, on_failure).map(|()| self.nothing);
             self.arrive(&mut matched, passed);
             if self.resume(next).is_none() {
                 break;

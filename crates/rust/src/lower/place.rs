@@ -203,6 +203,7 @@ impl Lowering<'_, '_> {
             let value = self.read(base);
             return self.target(Typed { value, ty: base.ty });
         }
+        self.unsize(base);
         Place { ty, ..base.clone() }
     }
 
@@ -218,13 +219,25 @@ impl Lowering<'_, '_> {
     }
 
     pub(super) fn length(&mut self, sequence: &Place) -> Flow {
-        match sequence.ty.args().get(1).filter(|_| sequence.ty.kind() == Kind::Array).map(|length| length.kind()) {
-            Some(Kind::Const(length)) => Some(self.size(length as usize)),
-            Some(Kind::Foreign(_) | Kind::Unknown) => self.unsupported("the length of this array is not known"),
-            _ => {
-                let items = self.read(sequence);
-                Some(self.emit(Op::SeqLen, &[items], Ty::usize()))
-            }
+        let declared = (sequence.ty.kind() == Kind::Array).then(|| sequence.ty.arg(1));
+        if let Some(Kind::Const(length)) = declared.map(Ty::kind) {
+            return Some(self.size(length as usize));
+        }
+        let items = self.read(sequence);
+        let actual = self.emit(Op::SeqLen, &[items], Ty::usize());
+        // An input of this type has any length in the IR, and only some of those are real.
+        if let Some(declared) = declared.filter(|declared| declared.kind() != Kind::Unknown) {
+            let declared = self.const_argument(declared, Ty::usize());
+            let holds = self.compare(Compare::Eq, actual, declared);
+            self.builder.check(holds, FaultKind::Undefined, "an array is not as long as its type says");
+        }
+        Some(actual)
+    }
+
+    /// To be called when a place is taken as a slice, which forgets the length in the type of an array.
+    pub(super) fn unsize(&mut self, array: &Place) {
+        if array.ty.kind() == Kind::Array && !matches!(array.ty.arg(1).kind(), Kind::Const(_)) {
+            self.length(array);
         }
     }
 

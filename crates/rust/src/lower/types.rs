@@ -18,6 +18,8 @@ pub(super) enum Property {
     HoldsOpaque,
     /// It refers to something that can change.
     HoldsPointer,
+    /// It holds a shared reference through which something can change.
+    SharesCell,
 }
 
 impl Unit<'_> {
@@ -130,6 +132,7 @@ impl Unit<'_> {
             (Property::HoldsCell | Property::NeedsDrop, Kind::Ref(_)) => Some(false),
             (Property::HoldsCell, _) => (self.db.std_type(ty) == "Cell").then_some(true),
             (Property::HoldsOpaque, _) => is_opaque.then_some(true),
+            (Property::SharesCell, kind) => (kind == Kind::Ref(false) && self.is_pointer(ty)).then_some(true),
             (Property::HoldsPointer, _) => self.is_pointer(ty).then_some(true),
             (Property::NeedsDrop, _) if self.db.std_type(ty) == "ManuallyDrop" => Some(false),
             (Property::NeedsDrop, Kind::Adt(_)) if self.db.destructor(ty).is_some() => Some(true),
@@ -173,7 +176,7 @@ impl Unit<'_> {
             (Kind::Array, _) if let Kind::Const(length) = ty.arg(1).kind() => {
                 sequence(self, SeqKind::Array(length as u64))
             }
-            (Kind::Array, _) if let Kind::Param(..) = ty.arg(1).kind() => sequence(self, SeqKind::Slice),
+            (Kind::Array, _) if ty.flaw().is_none() => sequence(self, SeqKind::Slice),
             (_, "NonZero") if let Kind::Int(it) = ty.arg(0).kind() => {
                 int(it.bits.into(), IntKind::NonZero { signed: it.signed })
             }

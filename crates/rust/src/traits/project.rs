@@ -15,6 +15,7 @@ impl Solver<'_> {
         self.depth += 1;
         let normal = match ty.kind() {
             _ if self.depth > MAX_DEPTH => Ty::invalid("associated types nest too deeply"),
+            Kind::Projection(_) if ty.arg(0).kind() == Kind::Erased => ty,
             Kind::Projection(_) => self.normalize_projection(self.table.resolve(ty)),
             Kind::Hidden(id) if self.reveal => self.revealed(id, ty.args()),
             _ => ty,

@@ -137,7 +137,9 @@ impl Solver<'_> {
         let header = self.db.impl_trait(id)?;
         let args = self.fresh_args(id, &[]);
         let header = self.normalize(header.subst(&args));
-        self.table.unify_strictly(header, goal).then_some(args)
+        let fits = self.table.unify_strictly(header, goal);
+        let breaks_sized = |(index, &arg): (usize, &Ty)| self.table.shallow(arg).is_unsized() && self.db.must_be_sized(id, index);
+        (fits && !args.iter().enumerate().any(breaks_sized)).then_some(args)
     }
 
     fn apply_impl(&mut self, id: DefId, goal: Predicate) -> Option<Vec<Ty>> {
