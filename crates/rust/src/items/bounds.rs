@@ -44,7 +44,9 @@ impl Db {
     /// Whether the n-th generic parameter of one of the crate's impls lacks `?Sized`.
     pub(crate) fn must_be_sized(&self, id: DefId, index: usize) -> bool {
         let (def, (name, _)) = (self.def(id), self.generics(id).own[index]);
-        let is_relaxed = |bound: &syn::TypeParamBound| trait_paths([bound]).next().is_none() && matches!(bound, syn::TypeParamBound::Trait(_));
+        let is_relaxed = |bound: &syn::TypeParamBound| {
+            trait_paths([bound]).next().is_none() && matches!(bound, syn::TypeParamBound::Trait(_))
+        };
         !def.in_model && !bounds_on(&def.generics, name).any(is_relaxed)
     }
 

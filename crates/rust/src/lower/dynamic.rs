@@ -136,14 +136,19 @@ impl Lowering<'_, '_> {
                 self.unsize(&array);
                 Some(operand.value)
             }
+            (Kind::Dyn, Kind::Dyn) => match (self.unit.members(member), self.unit.members(target)) {
+                (Some(members), Some(_)) => self.switch(operand.value, members.len(), ty, |this, variant| {
+                    let pointer = Ty::new(ty.kind(), &[members[variant as usize]]);
+                    let value = this.emit(Op::VariantField { variant, field: 0 }, &[operand.value], pointer);
+                    this.convert(Typed { value, ty: pointer }, ty)
+                }),
+                _ => Some(self.convert_unseen(operand, ty)),
+            },
             (_, Kind::Dyn) | (Kind::Item(_) | Kind::Closure(..), Kind::FnPtr) => {
                 if self.unit.holds_cell(member) {
                     return self.unsupported("a `Cell` behind `dyn` has no model");
                 }
                 let variant = self.unit.dynamic.add_member(target, member);
-                if member.kind() == Kind::Dyn {
-                    self.unit.open_dynamic_types(Ty::tuple(&[member, target]));
-                }
                 match self.unit.members(target) {
                     Some(_) => Some(self.emit(Op::Variant(variant), &[operand.value], ty)),
                     None => Some(self.convert_unseen(operand, ty)),

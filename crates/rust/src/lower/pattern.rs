@@ -5,7 +5,7 @@ use equiv_ir::{Binary, Block, Compare, Op, Value};
 use super::control::Failure;
 use super::drop::ScopeKind;
 use super::function::{Flow, Lowering, Typed};
-use super::place::{Place, Step};
+use super::place::{Place, Root, Step};
 use crate::tree::{Access, Arm, BinaryOp, ExprId, LocalId, Member, Owner, Pat, PatKind};
 use crate::ty::{Kind, Ty};
 

@@ -125,7 +125,15 @@ impl Unit<'_> {
         let is_opaque = match ty.kind() {
             Kind::Dyn | Kind::FnPtr => self.members(ty).is_none(),
             kind => {
-                matches!(kind, Kind::Param(..) | Kind::Projection(_) | Kind::Foreign(_) | Kind::Unknown | Kind::Ptr(_))
+                matches!(
+                    kind,
+                    Kind::Param(..)
+                        | Kind::Projection(_)
+                        | Kind::Hidden(_)
+                        | Kind::Foreign(_)
+                        | Kind::Unknown
+                        | Kind::Ptr(_)
+                )
             }
         };
         match (property, ty.kind()) {

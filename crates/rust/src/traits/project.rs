@@ -48,7 +48,12 @@ impl Solver<'_> {
     fn revealed(&mut self, hidden: DefId, args: &[Ty]) -> Ty {
         let db = self.db;
         let owner = db.ancestors(hidden).find(|&id| matches!(db.def(id).kind, DefKind::Fn { .. }));
-        let body = owner.filter(|&owner| db.trait_of(owner).is_none()).and_then(|owner| db.body(owner));
+        if let Some(overridden) =
+            owner.and_then(|owner| self.revealed_by_impl(owner, Ty::new(Kind::Hidden(hidden), args)))
+        {
+            return overridden;
+        }
+        let body = owner.and_then(|owner| db.body(owner));
         let found = body.filter(|body| body.failure.is_none()).and_then(|body| {
             let &(_, ty) = body.hidden.iter().find(|&&(id, _)| id == hidden)?;
             Some(body.resolve(ty).subst(args))
@@ -59,6 +64,24 @@ impl Solver<'_> {
                 Ty::invalid(&format!("the type that `{}` returns cannot be worked out", db.path(db.parent(hidden))))
             }
         }
+    }
+
+    /// What the `impl Trait` of a trait's `method` is, unless the method's own body says.
+    fn revealed_by_impl(&mut self, method: DefId, hidden: Ty) -> Option<Ty> {
+        let (db, owner) = (self.db, self.db.trait_of(method)?);
+        let (outer, own) = hidden.args().split_at_checked(db.generics(owner).params.len())?;
+        let Selection::Impl(id, args) = self.select(self.table.resolve(Ty::new(Kind::Implements(owner), outer))) else {
+            return Some(hidden);
+        };
+        let actual = db.type_of(db.member(id, db.def(method).name)?).split_last().1.subst(&[&args, own].concat());
+        let (actual, value) = (self.normalize(actual), self.table.fresh());
+        let declared =
+            db.type_of(method).split_last().1.subst(hidden.args()).replace(has::ALIAS, &mut |ty| match ty.kind() {
+                Kind::Hidden(_) | Kind::Projection(_) => Some(if ty == hidden { value } else { self.table.fresh() }),
+                _ => None,
+            });
+        self.table.unify(declared, actual);
+        Some(value)
     }
 
     /// The value of a resolved projection whose arguments are normal.

@@ -138,7 +138,8 @@ impl Solver<'_> {
         let args = self.fresh_args(id, &[]);
         let header = self.normalize(header.subst(&args));
         let fits = self.table.unify_strictly(header, goal);
-        let breaks_sized = |(index, &arg): (usize, &Ty)| self.table.shallow(arg).is_unsized() && self.db.must_be_sized(id, index);
+        let breaks_sized =
+            |(index, &arg): (usize, &Ty)| self.table.shallow(arg).is_unsized() && self.db.must_be_sized(id, index);
         (fits && !args.iter().enumerate().any(breaks_sized)).then_some(args)
     }
 

@@ -3,6 +3,7 @@
 
 mod fixtures;
 mod inputs;
+mod language;
 mod model;
 mod native;
 mod oracle;

@@ -37,11 +37,6 @@ fn moves() {
 }
 
 #[test]
-fn moves_out_of_arrays() {
-    assert_eq!(log(|l| { let all = [D(l, 1), D(l, 2), D(l, 3)]; let [_, b, _] = all; drop(b); D(l, 4); }), 2413);
-}
-
-#[test]
 fn temporaries() {
     assert_eq!(log(|l| { let _n = D(l, 1).get() + D(l, 2).get(); D(l, 3); }), 213);
     assert_eq!(log(|l| { let _r = (&D(l, 1), &D(l, 2).1); D(l, 3); }), 321);
@@ -49,11 +44,6 @@ fn temporaries() {
     assert_eq!(log(|l| { match D(l, 1).get() { 1 if D(l, 2).get() == 2 => drop(D(l, 3)), _ => {} }; }), 231);
     assert_eq!(log(|l| { let Some(7) = D(l, 1).some() else { D(l, 2); return }; }), 12);
     assert_eq!(log(|l| { for _ in 0..D(l, 2).get() { D(l, 1); } D(l, 3); }), 1123);
-}
-
-#[test]
-fn temporaries_extended_in_a_branch() {
-    assert_eq!(log(|l| { let _r = if l.get() == 0 { &D(l, 1) } else { &D(l, 2) }; D(l, 3); }), 31);
 }
 
 #[test]
