@@ -27,6 +27,7 @@ impl<'a> Pairing<'a> {
             }
         }
         pairing.by(|_, item| Some(item.qualified_path()));
+        pairing.by(|_, item| Some((item.path(), item.qualifier.clone())));
         pairing.by(|_, item| Some(item.path()));
         pairing.in_order();
         pairing
@@ -42,7 +43,7 @@ impl<'a> Pairing<'a> {
         self.group(key, |old, new| (old, new) == (1, 1));
     }
 
-    /// Pairs namesakes, such as the methods of `impl T<u8>` and `impl T<u16>`, if each side has as many.
+    /// Pairs namesakes, such as one function for each profile, if each side has as many.
     fn in_order(&mut self) {
         self.group(|_, item| Some(item.qualified_path()), |old, new| old == new);
     }

@@ -7,6 +7,7 @@ use equiv_ir::{FunctionId, Module};
 use crate::expand::{self, Excluded};
 use crate::items::{Db, DefId, DefKind};
 use crate::lower::lower_entry;
+use crate::outline::{self, Part};
 use crate::source::{Config, Files, Location, SourceError, SourceFile, Sources};
 
 /// A crate whose files are parsed. Everything else is worked out as functions are lowered.
@@ -17,6 +18,7 @@ pub struct Crate {
     db: Db,
     excluded: Vec<Excluded>,
     functions: Vec<Function>,
+    parts: Vec<Part>,
 }
 
 /// A function of a crate that has a body.
@@ -25,6 +27,8 @@ pub struct Crate {
 pub struct Function {
     /// Its path: `module::name`, or `module::Type::name` for a method.
     pub path: String,
+    /// The start of its path that names its module; empty at the root.
+    pub module: String,
     /// For a method of a trait's impl, that trait as written there, such as `From<u8>`.
     pub trait_name: Option<String>,
     /// For a method, the whole type that its impl is for, such as `Packet<&T>`.
@@ -54,12 +58,25 @@ impl Crate {
     /// # Errors
     /// If that file is missing, or any file has a syntax error.
     pub fn load(files: &dyn Files, root: &Path, config: &Config) -> Result<Crate, SourceError> {
+        Self::read(files, root, config, false)
+    }
+
+    /// As [`Crate::load`], and also lists the crate's [`Crate::parts`].
+    ///
+    /// # Errors
+    /// As for [`Crate::load`].
+    pub fn load_outlined(files: &dyn Files, root: &Path, config: &Config) -> Result<Crate, SourceError> {
+        Self::read(files, root, config, true)
+    }
+
+    fn read(files: &dyn Files, root: &Path, config: &Config, outlined: bool) -> Result<Crate, SourceError> {
         let mut sources = Sources::default();
         let expanded = expand::load_crate(&mut sources, files, root, config)?;
         let texts: Vec<&str> = sources.files().iter().map(|file| file.text.as_str()).collect();
-        let db = Db::new(expanded.file, config.edition, crate::digest::of(&texts));
+        let parts = if outlined { outline::parts(&expanded.file, &sources) } else { Vec::new() };
+        let db = Db::new(expanded.file, config.edition, crate::digest::of(&(texts, format!("{config:?}"))));
         let functions = db.all().filter_map(|id| describe(&db, &sources, id)).collect();
-        Ok(Crate { sources, db, excluded: expanded.excluded, functions })
+        Ok(Crate { sources, db, excluded: expanded.excluded, functions, parts })
     }
 
     /// The files that were read, which a [`Location`] counts.
@@ -70,6 +87,11 @@ impl Crate {
     /// The functions, in the order of the source. Those within other functions, and derived ones, are left out.
     pub fn functions(&self) -> &[Function] {
         &self.functions
+    }
+
+    /// What each part of the crate names, if it was loaded with [`Crate::load_outlined`].
+    pub fn parts(&self) -> &[Part] {
+        &self.parts
     }
 
     /// The code that the configuration leaves out.
@@ -110,5 +132,6 @@ fn describe(db: &Db, sources: &Sources, id: DefId) -> Option<Function> {
     });
     let self_type = matches!(db.def(parent).kind, DefKind::Impl { .. }).then(|| db.show(db.type_of(parent)));
     let (trait_name, is_public) = (db.written_trait(parent), def.visibility.is_none());
-    Some(Function { path: db.path(id), trait_name, self_type, location, is_public, id })
+    let module = db.path(if db.def(parent).scope().is_some() { parent } else { db.parent(parent) });
+    Some(Function { path: db.path(id), module, trait_name, self_type, location, is_public, id })
 }

@@ -22,6 +22,7 @@ pub struct Task {
     pub terms: Terms,
     pub flags: Flags,
     pub in_project: bool,
+    pub is_same_source: bool,
     pub explains: bool,
 }
 
@@ -44,6 +45,10 @@ impl Conclusion {
 impl Task {
     /// Checks the pair, and fills in `outcome`.
     pub fn run(&self, versions: [Version; 2], outcome: Outcome) -> Result<Conclusion, Failure> {
+        if self.is_same_source && !self.flags.search.no_shortcut {
+            let outcome = Outcome { verdict: Verdict::Equivalent, method: Some(Method::Identical), ..outcome };
+            return Ok(Conclusion { outcome, steps: Vec::new(), files: Vec::new() });
+        }
         for version in &versions {
             version.module.verify().map_err(|ill_formed| Failure::Bug(ill_formed.to_string()))?;
         }

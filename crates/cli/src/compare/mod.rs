@@ -37,6 +37,8 @@ pub struct Prepared {
     terms: Terms,
     start: Instant,
     pub lowered: Result<[Version; 2], Failure>,
+    /// Whether the frontend vouches that both are the same code, though it could not model all of that.
+    pub is_same_source: bool,
     notation: Notation,
 }
 
@@ -93,7 +95,7 @@ impl<'a> Comparer<'a> {
     fn lower(&self, pair: Pair, terms: Terms) -> Result<Prepared> {
         let requests = [(self.sides[0], pair[0], &terms.assume[..]), (self.sides[1], pair[1], &[])];
         let (start, replies) = Frontend::lower(requests, terms.timeout);
-        let mut notation = Notation::Rust;
+        let (mut notation, mut is_same_source) = (Notation::Rust, false);
         let lowered = match replies {
             [Ok(Err(error)), _] | [_, Ok(Err(error))]
                 if error.help.is_none() && self.settings.flags.functions.is_empty() =>
@@ -104,13 +106,14 @@ impl<'a> Comparer<'a> {
                 let [mut old, mut new] = [old?, new?];
                 let [old_is_rust, new_is_rust] = self.sides.map(|side| side.language == Language::Rust);
                 (old.version.is_port, new.version.is_port) = (old_is_rust && !new_is_rust, new_is_rust && !old_is_rust);
+                is_same_source = old.digest.is_some() && old.digest == new.digest && terms.assume.is_empty();
                 // A port's types decide the inputs.
                 notation = if new.version.is_port { new.notation } else { old.notation };
                 Ok([old.version, new.version])
             }
             [Err(failure), _] | [_, Err(failure)] => Err(failure),
         };
-        Ok(Prepared { pair, terms, start, lowered, notation })
+        Ok(Prepared { pair, terms, start, lowered, is_same_source, notation })
     }
 
     pub fn judge(&self, prepared: Prepared) -> Result<Judged> {
@@ -120,7 +123,7 @@ impl<'a> Comparer<'a> {
     /// Checks a pair, and keeps the steps if `explains`. It fails only if a file that was asked for cannot be written.
     pub fn conclude(
         &self,
-        Prepared { pair, terms, start, lowered, notation }: Prepared,
+        Prepared { pair, terms, start, lowered, is_same_source, notation }: Prepared,
         explains: bool,
     ) -> Result<Judged> {
         let blank = self.blank_outcome(pair, &terms);
@@ -142,6 +145,7 @@ impl<'a> Comparer<'a> {
                 terms: Terms { timeout: terms.timeout.saturating_sub(start.elapsed()), ..terms.clone() },
                 flags: self.settings.flags.clone(),
                 in_project: self.imported.is_some(),
+                is_same_source,
                 explains,
             };
             guard::run(Some(start + terms.timeout.mul_f64(1.0 + GRACE)), move || task.run(versions, blank))?

@@ -103,6 +103,7 @@ impl Program for Loaded {
                 module: String::new(),
                 name: function.name.clone(),
                 qualifier: None,
+                owner: None,
                 source: source.clone(),
                 range: function.text.clone(),
                 public: !head.unwrap_or_default().split_whitespace().any(|word| word == "static"),
@@ -127,6 +128,6 @@ impl Program for Loaded {
         }
         let mut version = Version::new(lowered.module, lowered.function);
         version.preconditions.extend(lowered.precondition);
-        Ok(Lowered { version, notation: Notation::C(lowered.notation) })
+        Ok(Lowered { version, notation: Notation::C(lowered.notation), digest: None })
     }
 }

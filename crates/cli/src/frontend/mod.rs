@@ -12,7 +12,7 @@ use std::sync::{Arc, Mutex, PoisonError};
 use std::time::{Duration, Instant};
 
 use equiv_check::Version;
-use equiv_ir::{Function, Module, Source};
+use equiv_ir::{FaultKind, Function, Module, Op, Source, Terminator};
 
 use crate::error::{Error, Result};
 use crate::guard::{self, Failure};
@@ -32,6 +32,8 @@ pub struct Item {
     pub name: String,
     /// What tells it from others of the same path: the trait that it implements.
     pub qualifier: Option<String>,
+    /// The whole type that a method is for, with its arguments.
+    pub owner: Option<String>,
     pub source: Source,
     /// The whole definition.
     pub range: Range<usize>,
@@ -45,7 +47,7 @@ impl Item {
         self.in_module(&self.name)
     }
 
-    /// The path as `<Type as Trait>::name`, if it implements a trait.
+    /// The path with the whole type and the trait: `<Type<u8> as Trait>::name`.
     pub fn qualified_path(&self) -> String {
         self.in_module(&self.qualified_name())
     }
@@ -55,10 +57,16 @@ impl Item {
     }
 
     fn qualified_name(&self) -> String {
-        match (&self.qualifier, self.name.rsplit_once("::")) {
-            (Some(qualifier), Some((owner, name))) => format!("<{owner} as {qualifier}>::{name}"),
+        match (&self.owner, &self.qualifier) {
+            (Some(owner), Some(qualifier)) => format!("<{} as {qualifier}>::{}", self.local(owner), self.last_name()),
+            (Some(owner), None) => format!("{}::{}", self.local(owner), self.last_name()),
             _ => self.name.clone(),
         }
+    }
+
+    /// A type as its own module names it.
+    fn local(&self, ty: &str) -> String {
+        ty.strip_prefix(&format!("{}::", self.module)).unwrap_or(ty).into()
     }
 
     fn in_module(&self, name: &str) -> String {
@@ -75,7 +83,7 @@ impl Item {
                 Some(Err(before)) => before.is_empty(),
                 None => false,
             };
-        ends_in(&self.name) || (self.qualifier.is_some() && ends_in(&self.qualified_name()))
+        ends_in(&self.name) || (self.owner.is_some() && ends_in(&self.qualified_name()))
     }
 
     pub fn text(&self) -> &str {
@@ -116,6 +124,18 @@ impl Listing {
 pub struct Lowered {
     pub version: Version,
     pub notation: Notation,
+    /// If some of it could not be modelled: a hash of its source and of all that this depends on, where there is one.
+    pub digest: Option<u64>,
+}
+
+/// Whether a function holds code that equiv does not model.
+pub fn is_blind(function: &Function) -> bool {
+    let checks = function.insts().filter_map(|inst| if let Op::Check(fault) = &inst.op { Some(fault) } else { None });
+    let ends = function
+        .blocks
+        .values()
+        .filter_map(|block| if let Terminator::Fault(fault) = &block.terminator { Some(fault) } else { None });
+    checks.chain(ends).any(|fault| fault.kind == FaultKind::Unsupported)
 }
 
 /// A loaded file or crate.

@@ -1,18 +1,22 @@
 //! Rust crates, by way of `equiv_rust`.
 
 use std::cell::RefCell;
+use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use equiv_rust::{Config, Files, SourceError};
+use equiv_check::Version;
+use equiv_ir::Source;
+use equiv_rust::{Config, Crate, Files, Function, Location, Part, PartKind, SourceError, SourceFile};
 
-use super::{Loader, Program};
+use super::{Item, Listing, Loader, Lowered, Program};
 use crate::args::Build;
 use crate::config::Settings;
 use crate::error::{Error, Result};
 use crate::input::{self, Language};
 use crate::outcome::Place;
 use crate::project::{self, Tree};
+use crate::value::Notation;
 
 /// The configuration that the flags give. A package supplies its resolved features and its edition.
 pub fn config(build: &Build, package: Option<(Vec<String>, u16)>) -> Config {
@@ -50,14 +54,79 @@ fn loader(
     let name = root.display().to_string();
     let load = move || {
         let files = Reader { read: &read, failure: RefCell::new(None) };
-        let loaded = load(&root, &files, &config, outlined).map_err(source_error);
+        let loaded = if outlined { Crate::load_outlined } else { Crate::load }(&files, &root, &config);
+        let loaded = loaded.map(|loaded| Box::new(loaded) as Box<dyn Program>).map_err(source_error);
         files.failure.take().map_or(loaded, Err)
     };
     Loader { name, language: Language::Rust, load: Arc::new(load) }
 }
 
-fn load(root: &Path, _files: &dyn Files, _config: &Config, _outlined: bool) -> Result<Box<dyn Program>, SourceError> {
-    Err(SourceError::Unreadable(root.to_owned()))
+impl Program for Crate {
+    fn listing(&self) -> Listing {
+        let source = |file: &SourceFile| Source {
+            name: file.path.display().to_string().into(),
+            text: file.text.as_str().into(),
+        };
+        let files: Vec<Source> = self.files().iter().map(source).collect();
+        let locate =
+            |at: Option<Location>| at.map_or((files[0].clone(), 0..0), |at| (files[at.file].clone(), at.start..at.end));
+        let item = |function: &Function| {
+            let (source, range) = locate(function.location);
+            let name = function.path.strip_prefix(&function.module).unwrap_or(&function.path).trim_start_matches(':');
+            let (module, qualifier, owner) =
+                (function.module.clone(), function.trait_name.clone(), function.self_type.clone());
+            Item {
+                module,
+                name: name.into(),
+                qualifier,
+                owner,
+                source,
+                range,
+                public: function.is_public,
+                fingerprint: None,
+            }
+        };
+        let mut items: Vec<Item> = self.functions().iter().map(item).collect();
+        let parts = link_parts(self, &mut items);
+        let excluded = self.excluded().iter().map(|excluded| (excluded.path.clone(), locate(excluded.location)));
+        Listing {
+            items,
+            parts,
+            excluded: excluded.map(|(path, (source, range))| (path, source, range)).collect(),
+            files,
+        }
+    }
+
+    fn lower(&mut self, index: usize, preconditions: &[String]) -> Result<Lowered> {
+        let function = self.functions()[index].clone();
+        let lowered = Crate::lower(self, &function, preconditions).map_err(source_error)?;
+        let mut version = Version::new(lowered.module, lowered.function);
+        version.preconditions = lowered.assumptions;
+        let digest = version.module.functions.values().any(super::is_blind).then(|| self.digest(&function));
+        Ok(Lowered { version, notation: Notation::Rust, digest })
+    }
+}
+
+/// Gives each part the items that it defines, and each item a fingerprint. The functions of one name that one macro
+/// call writes cannot be told apart, and share theirs.
+fn link_parts(loaded: &Crate, items: &mut [Item]) -> Vec<(Part, Vec<usize>)> {
+    let mut namesakes: BTreeMap<String, Vec<usize>> = BTreeMap::new();
+    for (at, item) in items.iter().enumerate().filter(|_| !loaded.parts().is_empty()) {
+        namesakes.entry(item.last_name().into()).or_default().push(at);
+    }
+    let link = |part: &Part| {
+        let holds = |&at: &usize| match (loaded.functions()[at].location, part.location) {
+            (Some(whole), Some(name)) => whole.file == name.file && (whole.start..whole.end).contains(&name.start),
+            _ => false,
+        };
+        let candidates = namesakes.get(&part.name).filter(|_| part.kind == PartKind::Function);
+        let defined: Vec<usize> = candidates.into_iter().flatten().copied().filter(holds).collect();
+        for &at in &defined {
+            items[at].fingerprint = Some(items[at].fingerprint.unwrap_or(0).rotate_left(1) ^ part.fingerprint);
+        }
+        (part.clone(), defined)
+    };
+    loaded.parts().iter().map(link).collect()
 }
 
 /// Serves files to the frontend, and keeps the first failure, which that would take for a missing file.

@@ -5,12 +5,12 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use equiv_check::Version;
-use equiv_ir::{FaultKind, Function, Op, Terminator};
+use equiv_ir::Function;
 
 use super::impact::{Impact, Suspicion};
 use crate::compare::{Comparer, Judged};
 use crate::error::Result;
-use crate::frontend::Item;
+use crate::frontend::{Item, is_blind};
 use crate::input::Language;
 use crate::jobs::Jobs;
 use crate::outcome::{Outcome, Verdict};
@@ -124,10 +124,10 @@ impl Survey<'_> {
         if let Ok([old, new]) = &prepared.lowered
             && !certain
             && !(self.lists_all && is_selected)
-            && same_code(old, new)
+            && (prepared.is_same_source || same_code(old, new))
             && self.comparer.changed_import(&new.module).is_none()
         {
-            let blind = new.module.functions.values().filter(|function| is_blind(function));
+            let blind = new.module.functions.values().filter(|function| !prepared.is_same_source && is_blind(function));
             let [_, listing] = self.comparer.listings();
             return Ok(Finding::Unaffected {
                 blind: blind.flat_map(|function| listing.items_of(&new.module, function)).collect(),
@@ -147,16 +147,6 @@ impl Survey<'_> {
         let is_rust = self.comparer.language() == Language::Rust;
         !(old.text() == new.text() || expands_alike || (is_rust && equiv_rust::same_tokens(old.text(), new.text())))
     }
-}
-
-/// Whether a function holds code that equiv does not model.
-fn is_blind(function: &Function) -> bool {
-    let checks = function.insts().filter_map(|inst| if let Op::Check(fault) = &inst.op { Some(fault) } else { None });
-    let ends = function
-        .blocks
-        .values()
-        .filter_map(|block| if let Terminator::Fault(fault) = &block.terminator { Some(fault) } else { None });
-    checks.chain(ends).any(|fault| fault.kind == FaultKind::Unsupported)
 }
 
 /// Whether the two lowered to the same thing, but for where its source stands.

@@ -108,7 +108,7 @@ fn test(example: &Counterexample, item: &Item) -> Made<TokenStream> {
     let checks = checks.iter().map(|check| parse(check)).collect::<Made<Vec<_>>>()?;
     let body = quote!(#setup let result = #call; #(assert!(#checks);)*);
     let is_unsafe = !example.input.globals.is_empty()
-        || item.text().split("fn ").next().is_some_and(|head| head.contains("unsafe"));
+        || item.definition().text.split("fn ").next().is_some_and(|head| head.contains("unsafe"));
     let body = if is_unsafe { quote!(unsafe { #body }) } else { body };
     Ok(quote!(#[test] #expectation #[allow(unused, static_mut_refs)] fn #name() { #body }))
 }
