@@ -21,7 +21,7 @@ mod value;
 
 pub use eval::Evaluator;
 pub use model::Model;
-pub use query::{Answer, Means, Options, Reason, Reduction, Refine, Stats, Step};
+pub use query::{Answer, Means, Mistake, Options, Reason, Reduction, Refine, Stats, Step};
 pub use solver::Solver;
 pub use term::{Constructor, Function, Op, Sort, SortError, SortKind, Substitution, Term, Terms};
 pub use value::{ArrayValue, BitVec, Float, FloatFormat, Rational, RoundingMode, Value};

@@ -3,7 +3,7 @@
 use std::fmt;
 use std::time::Instant;
 
-use crate::{Model, Term};
+use crate::{Model, Term, Value};
 
 /// How much is learnt about bit-vector and float operators.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -161,6 +161,11 @@ pub enum Step {
         /// The formulas after replacement.
         formulas: Vec<Term>,
     },
+    /// The abstraction has a model that is not a real one.
+    Spurious {
+        /// The operators that it got wrong.
+        mistakes: Vec<Mistake>,
+    },
     /// A fact was added because the abstraction was too coarse.
     Refine {
         /// The kind of fact, in a few words.
@@ -172,6 +177,20 @@ pub enum Step {
         /// The fact itself, unless it is a circuit.
         lemma: Option<Term>,
     },
+}
+
+/// A term whose value in an abstract model is not what its operator gives.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Mistake {
+    /// The term.
+    pub term: Term,
+    /// The values of its arguments.
+    pub args: Vec<Value>,
+    /// Its value in the model.
+    pub claimed: Value,
+    /// What the operator gives on those arguments.
+    pub real: Value,
 }
 
 /// One check in progress: its inputs, and the records that the procedures fill in.
@@ -190,6 +209,14 @@ pub(crate) struct Query<'a> {
 impl Query<'_> {
     pub fn check_deadline(&self) -> Result<(), Reason> {
         if self.deadline.is_some_and(|deadline| Instant::now() >= deadline) { Err(Reason::Timeout) } else { Ok(()) }
+    }
+
+    /// Runs `work` with the log off.
+    pub fn quietly<T>(&mut self, work: impl FnOnce(&mut Self) -> T) -> T {
+        let logs = std::mem::replace(&mut self.options.log, false);
+        let result = work(self);
+        self.options.log = logs;
+        result
     }
 
     pub fn log(&mut self, step: impl FnOnce() -> Step) {

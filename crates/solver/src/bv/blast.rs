@@ -4,6 +4,7 @@
 //! has no bits. Reads, applications and array equalities are free inputs, and so are the costly operators until they
 //! are defined: what ties them to their operands comes later, as lemmas.
 
+use std::ops::Range;
 use std::time::Instant;
 
 use dashu_int::UBig;
@@ -20,12 +21,13 @@ const MAX_GATES: usize = 12_000_000;
 /// Up to this width, a multiplier or divider is no dearer than the lemmas that would stand in for it.
 const CHEAP_WIDTH: u32 = 8;
 
-#[derive(Default)]
 pub(crate) struct Blaster {
     pub gates: Gates,
     words: FxHashMap<Term, Box<[Bit]>>,
-    /// Whether costly operators start as free inputs.
-    abstracts: bool,
+    /// Which terms start as free inputs.
+    abstracts: fn(&Terms, Term) -> bool,
+    /// The free bits of each operator, by those of its operands: terms that differ only in their wiring share them.
+    results: FxHashMap<(Op, Vec<Box<[Bit]>>), Word>,
     undefined: FxHashSet<Term>,
     /// The terms whose bits are free inputs, each with the first of those gates.
     sources: Vec<(usize, Term)>,
@@ -43,9 +45,19 @@ pub(crate) fn is_costly(terms: &Terms, term: Term) -> bool {
     }
 }
 
+/// The positions of the operands of a costly operator whose order does not matter.
+pub(crate) fn commuting_operands(op: Op) -> Range<usize> {
+    match op {
+        Op::BvMul | Op::BvUmulo | Op::BvSmulo => 0..2,
+        Op::FpAdd | Op::FpMul | Op::FpFma => 1..3,
+        _ => 0..0,
+    }
+}
+
 impl Blaster {
-    pub(crate) fn new(abstracts: bool) -> Blaster {
-        Blaster { abstracts, ..Blaster::default() }
+    pub(crate) fn new(abstracts: fn(&Terms, Term) -> bool) -> Blaster {
+        let (gates, words, results, undefined, sources) = Default::default();
+        Blaster { gates, words, abstracts, results, undefined, sources }
     }
 
     /// The bits of a term that has been blasted.
@@ -116,14 +128,27 @@ impl Blaster {
         match terms.op(term) {
             _ if is_array(term) => Ok(Word::new()),
             Op::Const(_) => terms.value(term).and_then(constant).ok_or(Reason::Unsupported),
+            Op::Apply(_) if !terms.args(term).iter().any(|&arg| is_array(arg)) => self.free_result(terms, term),
             Op::Var(_) | Op::Apply(_) | Op::Select => self.free_word(terms, term),
             Op::Eq if is_array(terms.args(term)[0]) => self.free_word(terms, term),
-            _ if self.abstracts && is_costly(terms, term) => {
+            _ if (self.abstracts)(terms, term) => {
                 self.undefined.insert(term);
-                self.free_word(terms, term)
+                self.free_result(terms, term)
             }
             _ => self.circuit(terms, term),
         }
+    }
+
+    fn free_result(&mut self, terms: &Terms, term: Term) -> Result<Word, Reason> {
+        let mut operands: Vec<Box<[Bit]>> = terms.args(term).iter().map(|arg| self.words[arg].clone()).collect();
+        operands[commuting_operands(terms.op(term))].sort_unstable();
+        let key = (terms.op(term), operands);
+        if let Some(word) = self.results.get(&key) {
+            return Ok(word.clone());
+        }
+        let word = self.free_word(terms, term)?;
+        self.results.insert(key, word.clone());
+        Ok(word)
     }
 
     fn free_word(&mut self, terms: &Terms, term: Term) -> Result<Word, Reason> {

@@ -247,7 +247,7 @@ pub(crate) fn assert_circuit_agrees(terms: &Terms, blaster: &super::Blaster, ter
 
 /// The whole circuit of `term`.
 pub(crate) fn blast(terms: &Terms, term: Term) -> super::Blaster {
-    let mut blaster = super::Blaster::new(false);
+    let mut blaster = super::Blaster::new(|_, _| false);
     blaster.formula(terms, term, None).unwrap();
     blaster
 }

@@ -2,8 +2,10 @@
 //! the operators to the one that knows all.
 
 mod bits;
+mod generalize;
 mod guess;
 mod integers;
+mod mixed;
 mod rungs;
 mod simplify;
 mod substitute;
@@ -78,11 +80,25 @@ impl Refiner {
         {
             return Ok(verdict);
         }
-        if query.options.refine == Refine::Eager {
-            return self.blast(terms, query, &formulas);
+        if mixed::is_mixed(terms, &formulas) {
+            return mixed::decide(terms, query);
         }
-        query.means = Means::Algebraic;
-        let simplified = self.simplifier.simplify(terms, query)?;
+        self.decide_words(terms, query, query.assertions, query.assumptions)
+    }
+
+    /// Decides formulas with no integers, reals or datatypes; a contradiction names at least the assumptions it needs.
+    fn decide_words(
+        &mut self,
+        terms: &mut Terms,
+        query: &mut Query,
+        assertions: &[Term],
+        assumptions: &[Term],
+    ) -> Result<Verdict, Reason> {
+        if query.options.refine == Refine::Eager {
+            return self.blast(terms, query, &[assertions, assumptions].concat());
+        }
+        query.means = query.means.max(Means::Algebraic);
+        let simplified = self.simplifier.simplify(terms, query, assertions, assumptions)?;
         let formulas = simplified.formulas();
         Ok(match self.decide(terms, query, &formulas)? {
             Verdict::Unsat(needed) => Verdict::Unsat(simplified.assumptions(&needed)),

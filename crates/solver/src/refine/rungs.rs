@@ -1,12 +1,16 @@
 //! The upper rungs take turns, each with a budget that grows from one level to the next. None of them can tell
 //! beforehand whether a formula suits it, and budgets count steps, not time, so that every run is the same.
 
+use rustc_hash::FxHashSet;
+
 use super::bits::{Allowance, BitSolver};
 use super::integers::IntegerSolver;
-use super::whole::WholeCircuit;
+use super::whole::{WholeCircuit, free_bits};
 use super::{Finding, Verdict, guess, holds, sweep};
 use crate::bv::normal::Normalizer;
+use crate::engine::{Engine, Outcome};
 use crate::query::Query;
+use crate::term::Features;
 use crate::{Means, Model, Op, Reason, Step, Term, Terms};
 
 /// The budgets of the first level: conflicts, evaluations of a term, passes through a gate, and diagram operations.
@@ -15,6 +19,8 @@ const INTEGER_CONFLICTS: u64 = 100;
 const EVALUATIONS: u64 = 4_000;
 const GATE_PASSES: u64 = 1_000_000;
 const DIAGRAM_STEPS: u64 = 30_000;
+/// With no more free bits than this, trying them all comes first.
+const ENUMERABLE_BITS: u64 = 16;
 const GROWTH: u64 = 4;
 /// After this many levels only the bit-level loop goes on.
 const LEVELS: u32 = 6;
@@ -41,13 +47,21 @@ pub(super) struct Rungs<'a> {
     normalizer: &'a mut Normalizer,
     bits: &'a mut BitSolver,
     formulas: Vec<Term>,
+    congruence: Slot<Engine>,
     integers: Slot<IntegerSolver>,
     whole: Slot<WholeCircuit>,
 }
 
 impl<'a> Rungs<'a> {
     pub(super) fn new(normalizer: &'a mut Normalizer, bits: &'a mut BitSolver, formulas: &[Term]) -> Rungs<'a> {
-        Rungs { normalizer, bits, formulas: formulas.to_vec(), integers: Slot::Unused, whole: Slot::Unused }
+        Rungs {
+            normalizer,
+            bits,
+            formulas: formulas.to_vec(),
+            congruence: Slot::Unused,
+            integers: Slot::Unused,
+            whole: Slot::Unused,
+        }
     }
 
     pub(super) fn decide(mut self, terms: &mut Terms, query: &mut Query) -> Result<Verdict, Reason> {
@@ -56,7 +70,8 @@ impl<'a> Rungs<'a> {
             if level == 1 || level == 3 {
                 let swept = sweep::sweep(terms, query, self.normalizer, &self.formulas, level.div_ceil(2) + 1)?;
                 if swept != self.formulas {
-                    (self.formulas, self.integers, self.whole) = (swept, Slot::Unused, Slot::Unused);
+                    (self.congruence, self.integers, self.whole) = (Slot::Unused, Slot::Unused, Slot::Unused);
+                    self.formulas = swept;
                     *self.bits = BitSolver::new(query.options.refine);
                 }
             }
@@ -73,18 +88,25 @@ impl<'a> Rungs<'a> {
 
     fn in_terms_of(&self, original: &[Term], verdict: Verdict) -> Verdict {
         let Verdict::Unsat(needed) = verdict else { return verdict };
-        let needed: rustc_hash::FxHashSet<Term> = needed.into_iter().collect();
+        let needed: FxHashSet<Term> = needed.into_iter().collect();
         Verdict::Unsat(
             original.iter().zip(&self.formulas).filter(|pair| needed.contains(pair.1)).map(|pair| *pair.0).collect(),
         )
     }
 
     pub(super) fn try_levels(mut self, terms: &mut Terms, query: &mut Query, levels: u32) -> Attempt {
+        if self.formulas == [Term::FALSE] {
+            return Ok(Some(Verdict::Unsat(self.formulas)));
+        }
         (0..levels).find_map(|level| self.try_level(terms, query, level).transpose()).transpose()
     }
 
     fn try_level(&mut self, terms: &mut Terms, query: &mut Query, level: u32) -> Attempt {
-        let procedures = [Self::try_refining, Self::try_guessing, Self::try_integers, Self::try_whole_circuit];
+        let mut procedures =
+            [Self::try_refining, Self::try_guessing, Self::try_congruence, Self::try_integers, Self::try_whole_circuit];
+        if free_bits(terms, &terms.post_order(&self.formulas)) <= ENUMERABLE_BITS {
+            procedures.rotate_right(1);
+        }
         let effort = GROWTH.pow(level);
         procedures.iter().find_map(|procedure| procedure(self, terms, query, effort).transpose()).transpose()
     }
@@ -106,9 +128,32 @@ impl<'a> Rungs<'a> {
         Ok(guess::search(terms, query, &self.formulas, &self.bits.near_miss, EVALUATIONS * effort).map(Verdict::Sat))
     }
 
+    /// The first rung again: the normal form may have made it enough, and it is the best at equalities.
+    fn try_congruence(&mut self, terms: &mut Terms, query: &mut Query, effort: u64) -> Attempt {
+        let has_functions = |&formula: &Term| terms.features(formula).intersects(Features::FUNCTION | Features::ARRAY);
+        let start = || self.formulas.iter().any(has_functions).then(|| Engine::new(query));
+        let Some(engine) = self.congruence.get(start) else { return Ok(None) };
+        match query.quietly(|query| engine.solve(terms, query, &self.formulas, Some(BIT_CONFLICTS * effort))) {
+            Outcome::Unsat => {
+                let needed = engine.core();
+                return self.follow(
+                    terms,
+                    query,
+                    Finding::Unsat(needed),
+                    ("uninterpreted functions again", Means::Algebraic),
+                );
+            }
+            Outcome::Unknown(Reason::Timeout) => {}
+            _ => self.congruence = Slot::Spent,
+        }
+        Ok(None)
+    }
+
     fn try_integers(&mut self, terms: &mut Terms, query: &mut Query, effort: u64) -> Attempt {
         let solver = self.integers.get(|| IntegerSolver::new(terms, self.normalizer, query, &self.formulas));
-        let Some(finding) = solver.and_then(|solver| solver.solve(terms, query, INTEGER_CONFLICTS * effort)) else {
+        let Some(finding) =
+            solver.and_then(|solver| query.quietly(|query| solver.solve(terms, query, INTEGER_CONFLICTS * effort)))
+        else {
             return Ok(None);
         };
         self.integers = Slot::Spent;

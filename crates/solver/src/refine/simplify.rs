@@ -60,9 +60,15 @@ pub(super) struct Simplifier {
 }
 
 impl Simplifier {
-    pub(super) fn simplify(&mut self, terms: &mut Terms, query: &mut Query) -> Result<Simplified, Reason> {
-        let asserted = query.assertions.iter().map(|&formula| Conjunct { formula, origin: None });
-        let assumed = query.assumptions.iter().map(|&formula| Conjunct { formula, origin: Some(formula) });
+    pub(super) fn simplify(
+        &mut self,
+        terms: &mut Terms,
+        query: &mut Query,
+        assertions: &[Term],
+        assumptions: &[Term],
+    ) -> Result<Simplified, Reason> {
+        let asserted = assertions.iter().map(|&formula| Conjunct { formula, origin: None });
+        let assumed = assumptions.iter().map(|&formula| Conjunct { formula, origin: Some(formula) });
         let conjuncts = self.normalize(terms, query, asserted.chain(assumed).collect())?;
         let mut simplified = Simplified { conjuncts, used: Vec::new(), solved: Vec::new() };
         for _ in 0..MAX_ROUNDS {

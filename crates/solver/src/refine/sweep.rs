@@ -7,6 +7,7 @@ use rustc_hash::FxHashMap;
 
 use super::Verdict;
 use super::bits::BitSolver;
+use super::generalize::generalize;
 use super::guess::Sampler;
 use super::rungs::Rungs;
 use super::simplify::algebraic;
@@ -54,7 +55,6 @@ pub(super) fn sweep(
     let mut runs = Runs { sampler: Sampler::new(terms, &order), runs: vec![Default::default(); RANDOM_RUNS] };
     let mut classes: FxHashMap<(Sort, Vec<Value>), Vec<Term>> = FxHashMap::default();
     let mut images: FxHashMap<Term, Term> = FxHashMap::default();
-    let mut bits = BitSolver::new(Refine::Lazy);
     let mut patience = PATIENCE;
     for term in order {
         query.check_deadline()?;
@@ -78,12 +78,7 @@ pub(super) fn sweep(
         let rivals: Vec<Term> = class.iter().copied().filter(is_rival).take(MAX_RIVALS).collect();
         class.push(term);
         for rival in rivals.into_iter().map(|rival| images[&rival]).collect::<Vec<_>>() {
-            let differ = terms.ne(rival, image);
-            let differ = [normalizer.normalize(terms, differ)];
-            if !bits.suits(terms, &differ) {
-                bits = BitSolver::new(Refine::Lazy);
-            }
-            match Rungs::new(normalizer, &mut bits, &differ).try_levels(terms, query, levels)? {
+            match compare(terms, query, normalizer, [rival, image], levels)? {
                 Some(Verdict::Unsat(_)) => {
                     query.stats.refinements += 1;
                     query.log(|| algebraic(terms, "equal in every run, and then proved equal", image, rival));
@@ -98,4 +93,27 @@ pub(super) fn sweep(
         }
     }
     Ok(formulas.iter().map(|formula| images[formula]).collect())
+}
+
+/// Whether two terms can differ. Mostly they are equal whatever their common subterms are, which is far easier to show.
+fn compare(
+    terms: &mut Terms,
+    query: &mut Query,
+    normalizer: &mut Normalizer,
+    [a, b]: [Term; 2],
+    levels: u32,
+) -> Result<Option<Verdict>, Reason> {
+    let general = generalize(terms, a, b);
+    let mut can_differ = |[a, b]: [Term; 2]| {
+        let differ = terms.ne(a, b);
+        let differ = [normalizer.normalize(terms, differ)];
+        // Only the merge belongs in the log, not how it was proved.
+        query.quietly(|query| {
+            Rungs::new(normalizer, &mut BitSolver::new(Refine::Lazy), &differ).try_levels(terms, query, levels)
+        })
+    };
+    match general.map(&mut can_differ).transpose()?.flatten() {
+        proof @ Some(Verdict::Unsat(_)) => Ok(proof),
+        _ => can_differ([a, b]),
+    }
 }

@@ -1,6 +1,6 @@
 //! The whole circuit of the formulas, decided without clauses: by trying every input, or by decision diagrams.
 //!
-//! Reads and applications are free inputs here, so a solution is only a suggestion.
+//! Reads, applications and wide products are free inputs here, so a solution is only a suggestion.
 
 use std::cmp::Reverse;
 
@@ -15,6 +15,9 @@ use crate::{Op, Sort, Term, Terms, Value};
 /// Neither method copes with circuits of more gates than about this.
 const MAX_ESTIMATE: usize = 300_000;
 
+/// With no more inputs than this, even multipliers are built.
+const FEW_BITS: u64 = 32;
+
 pub(super) struct WholeCircuit {
     blaster: Blaster,
     formulas: Vec<Term>,
@@ -23,16 +26,33 @@ pub(super) struct WholeCircuit {
     steering: FxHashSet<Term>,
 }
 
+fn is_free(terms: &Terms, term: Term) -> bool {
+    matches!(terms.op(term), Op::Var(_) | Op::Select | Op::Apply(_))
+}
+
+/// How many bits the variables, reads and applications among `terms_under` have.
+pub(super) fn free_bits(terms: &Terms, terms_under: &[Term]) -> u64 {
+    terms_under.iter().filter(|&&term| is_free(terms, term)).map(|&term| u64::from(terms.width(term).max(1))).sum()
+}
+
+/// Whether `term` is a costly operator other than a scaling by a plain constant.
+fn defeats_diagrams(terms: &Terms, term: Term) -> bool {
+    let constant = terms.args(term).last().and_then(|&arg| terms.as_bv(arg));
+    is_costly(terms, term) && constant.is_none_or(|constant| constant.to_big().count_ones() > 8)
+}
+
 impl WholeCircuit {
     pub(super) fn new(terms: &Terms, query: &Query, formulas: &[Term]) -> Option<WholeCircuit> {
         let order = terms.post_order(formulas);
-        let size = |&term: &Term| (terms.width(term) as usize).pow(if is_costly(terms, term) { 2 } else { 1 });
+        let abstracts = if free_bits(terms, &order) <= FEW_BITS { |_: &Terms, _| false } else { defeats_diagrams };
+        let is_quadratic = |term: Term| is_costly(terms, term) && !abstracts(terms, term);
+        let size = |&term: &Term| (terms.width(term) as usize).pow(1 + u32::from(is_quadratic(term)));
         if order.iter().map(size).sum::<usize>() > MAX_ESTIMATE {
             return None;
         }
         let shifts = order.iter().filter(|&&term| matches!(terms.op(term), Op::BvShl | Op::BvLshr | Op::BvAshr));
         let amounts: Vec<Term> = shifts.map(|&shift| terms.args(shift)[1]).collect();
-        let mut blaster = Blaster::new(false);
+        let mut blaster = Blaster::new(abstracts);
         let roots = formulas
             .iter()
             .map(|&formula| blaster.formula(terms, formula, query.deadline).ok())
@@ -68,9 +88,8 @@ impl WholeCircuit {
         let mut lanes = Vec::new();
         self.blaster.gates.simulate(&mut lanes, |input| set.contains(&input).into());
         let pin = |term: Term| {
-            let is_free = matches!(terms.op(term), Op::Var(_) | Op::Select | Op::Apply(_));
             let value = self.blaster.value(terms, term, |bit| bit.lanes(&lanes) & 1 == 1);
-            value.filter(|value| is_free && !matches!(value, Value::Element(_))).map(|value| (term, value))
+            value.filter(|value| is_free(terms, term) && !matches!(value, Value::Element(_))).map(|value| (term, value))
         };
         Some(Finding::Suggestion(terms.post_order(&self.formulas).into_iter().filter_map(pin).collect()))
     }

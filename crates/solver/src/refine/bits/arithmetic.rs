@@ -50,12 +50,7 @@ pub(super) fn check(
 /// The arguments of `term`, ordered by value where their order does not matter.
 fn operands(terms: &Terms, assignment: &Assignment, term: Term) -> Vec<Term> {
     let mut args = terms.args(term).to_vec();
-    let commuting = match terms.op(term) {
-        Op::BvMul | Op::BvUmulo | Op::BvSmulo => 0..2,
-        Op::FpAdd | Op::FpMul | Op::FpFma => 1..3,
-        _ => 0..0,
-    };
-    args[commuting].sort_by_cached_key(|&arg| assignment.value(terms, arg));
+    args[bv::commuting_operands(terms.op(term))].sort_by_cached_key(|&arg| assignment.value(terms, arg));
     args
 }
 

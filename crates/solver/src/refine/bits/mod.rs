@@ -17,8 +17,8 @@ use self::arrays::Arrays;
 use self::assignment::Assignment;
 use self::relevance::Relevant;
 use super::{Verdict, holds};
-use crate::bv::Blaster;
 use crate::bv::circuit::{Bit, Sat};
+use crate::bv::{Blaster, is_costly};
 use crate::query::Query;
 use crate::{Means, Model, Reason, Refine, Step, Term, Terms};
 
@@ -64,7 +64,7 @@ pub(super) struct BitSolver {
 impl BitSolver {
     pub(super) fn new(refine: Refine) -> BitSolver {
         BitSolver {
-            blaster: Blaster::new(refine != Refine::Eager),
+            blaster: Blaster::new(if refine == Refine::Eager { |_, _| false } else { is_costly }),
             sat: Sat::default(),
             witnesses: FxHashMap::default(),
             pairings: FxHashMap::default(),

@@ -1,5 +1,6 @@
 //! The whole ladder, through the public solver.
 
 mod hard;
+mod mixed;
 mod random;
 mod rungs;
