@@ -166,6 +166,9 @@ pub struct Search {
     /// Prove even identical code, to test equiv itself
     #[arg(long)]
     pub no_shortcut: bool,
+    /// Leave every difference to the prover, to test equiv itself
+    #[arg(long, hide = true)]
+    pub no_testing: bool,
 }
 
 #[derive(Clone, Debug, Args)]

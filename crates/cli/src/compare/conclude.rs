@@ -101,7 +101,7 @@ impl Task {
         let (search, solver) = (&self.flags.search, self.flags.search.solving.options());
         (options.refine, options.reduction) = (solver.refine, solver.reduction);
         (options.trust_identical, options.keep_queries) = (!search.no_shortcut, search.emit_smt2.is_some());
-        options.explain = self.explains;
+        (options.testing, options.explain) = (!search.no_testing, self.explains);
         options
     }
 
