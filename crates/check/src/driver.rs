@@ -238,6 +238,7 @@ impl Driver<'_, '_> {
     fn has_no_difference(&mut self, build: usize, goal: &Goal, deadline: Instant) -> ControlFlow<Verdict, bool> {
         let terms = &mut self.session.values.terms;
         let query = goal.query(&[terms.not(goal.beyond), terms.not(goal.agrees)]);
+        self.session.show_goal(goal, (self.builds.len() > 1).then_some(self.builds[build].semantics), deadline);
         match self.session.solve_shown("Can the two differ?", &query, deadline) {
             Answer::Unsat => return Continue(true),
             Answer::Unknown(reason) => {

@@ -2,10 +2,10 @@
 
 use std::time::Instant;
 
-use equiv_ir::Types;
+use equiv_ir::{Semantics, Types};
 use equiv_solver::{Answer, Means, Solver, Term};
 
-use super::explain;
+use super::{Goal, explain};
 use crate::symbolic::Values;
 use crate::{Method, Note, Options};
 
@@ -41,6 +41,13 @@ impl<'a> Session<'a> {
             self.notes.extend(explain::query(&self.values.terms, title, &solver, &answer));
         }
         answer
+    }
+
+    /// Shows what each side of a goal returns, if an explanation is wanted. `semantics` tells one build from another.
+    pub fn show_goal(&mut self, goal: &Goal, semantics: Option<Semantics>, deadline: Instant) {
+        if self.options.explain {
+            self.notes.extend(explain::goal(&self.values.terms, goal, semantics, self.options, deadline));
+        }
     }
 
     fn solve_logged(&mut self, formulas: &[Term], deadline: Instant, log: bool) -> (Answer, Solver) {

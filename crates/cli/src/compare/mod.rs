@@ -3,7 +3,7 @@
 mod conclude;
 mod invariants;
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
 use std::time::{Duration, Instant};
 
 use equiv_check::{Note, Version};
@@ -22,6 +22,7 @@ use conclude::Task;
 
 /// The checker is abandoned when it runs past its time by this share of it.
 const GRACE: f64 = 0.05;
+const DEPENDENT_SHARE: f64 = 0.02;
 
 /// Compares functions of two loaded programs.
 pub struct Comparer<'a> {
@@ -116,6 +117,26 @@ impl<'a> Comparer<'a> {
         Ok(Prepared { pair, terms, start, lowered, is_same_source, notation })
     }
 
+    /// Checks a function that is suspected only because it may call others, whose verdicts are `known`, by item of the
+    /// new side. If those that it calls are unknown, it most likely is too, so it gets a share of the time.
+    pub fn judge_dependent(&self, mut prepared: Prepared, known: &BTreeMap<usize, &Outcome>) -> Result<Judged> {
+        let reach = prepared.lowered.as_ref().map_or(Vec::new(), |[_, new]| self.reach(1, &new.module));
+        let callees = || reach.iter().filter_map(|item| known.get(item));
+        let cause = callees().rfind(|callee| callee.verdict == Verdict::Unknown);
+        let cause = cause.filter(|_| callees().all(|callee| callee.verdict != Verdict::Different));
+        if cause.is_some() {
+            prepared.terms.timeout = prepared.terms.timeout.mul_f64(DEPENDENT_SHARE) + prepared.start.elapsed();
+        }
+        let mut judged = self.judge(prepared)?;
+        if let Some(cause) = cause.filter(|_| judged.outcome.verdict == Verdict::Unknown && !judged.outcome.bug) {
+            let outcome = &mut judged.outcome;
+            outcome.reason = Some(format!("a callee, `{}`, is not proved", cause.name));
+            (outcome.locations, outcome.help) =
+                (Vec::new(), Some("a function that --fn names gets the whole time".into()));
+        }
+        Ok(judged)
+    }
+
     pub fn judge(&self, prepared: Prepared) -> Result<Judged> {
         self.conclude(prepared, false)
     }
@@ -191,12 +212,12 @@ impl<'a> Comparer<'a> {
     /// Something that a module uses from another crate, and that may have changed there.
     pub fn changed_import(&self, module: &Module) -> Option<String> {
         let imported = self.imported.filter(|names| !names.is_empty())?;
-        let is_changed = |name: &&String| {
+        let is_changed = |name: &&str| {
             let mut words = name.split(|letter: char| !letter.is_alphanumeric() && letter != '_');
             words.any(|word| imported.contains(word))
         };
         let unseen = module.externs.values().filter(|callee| callee.chooser == Chooser::Unseen);
-        unseen.map(|callee| &callee.name).find(is_changed).cloned()
+        unseen.filter_map(|callee| callee.name.split(": fn(").next()).find(is_changed).map(str::to_owned)
     }
 
     /// Says of each private function that differs whether all of its callers are proved all the same.

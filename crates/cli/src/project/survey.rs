@@ -52,7 +52,16 @@ impl Survey<'_> {
             if wave.is_empty() {
                 break;
             }
-            let look = |&pair: &Pair| self.look(pair, edited.contains(&pair) || findings.contains_key(&pair));
+            // Only the edited functions are causes, so that the unknowns group under them.
+            let known = edited.iter().filter_map(|pair| match findings.get(pair)? {
+                Finding::Judged(judged) => Some((pair[1], &judged.outcome)),
+                _ => None,
+            });
+            let known: BTreeMap<usize, &Outcome> = known.collect();
+            let look = |&pair: &Pair| {
+                let is_edited = edited.contains(&pair);
+                self.look(pair, is_edited || findings.contains_key(&pair), (!is_edited).then_some(&known))
+            };
             let found = self.jobs.map(&wave, |pair| new.items[pair[1]].path(), look);
             for (pair, finding) in wave.into_iter().zip(found) {
                 let finding = finding?;
@@ -101,7 +110,7 @@ impl Survey<'_> {
         impact
     }
 
-    /// The suspects to look at next. Those outside the selection wait, and matter only while some inside it may follow.
+    /// The suspects to look at next, the edited first. Those outside the selection wait, and matter only while some inside it may follow.
     fn next_wave(&self, suspects: &BTreeMap<usize, Suspicion>, findings: &BTreeMap<Pair, Finding>) -> Vec<Pair> {
         let is_due = |pair: &&Pair| match findings.get(*pair) {
             None => suspects.contains_key(&pair[1]),
@@ -111,11 +120,17 @@ impl Survey<'_> {
         let (inside, outside): (Vec<Pair>, Vec<Pair>) =
             self.pairs.iter().filter(is_due).partition(|pair| self.selected.contains(*pair));
         let is_open = |pair| !matches!(findings.get(pair), Some(Finding::Judged(_)));
-        if inside.is_empty() && self.selected.iter().any(is_open) { outside } else { inside }
+        let mut wave = if inside.is_empty() && self.selected.iter().any(is_open) { outside } else { inside };
+        let is_edited = |pair: &Pair| suspects.get(&pair[1]) == Some(&Suspicion::Edited);
+        if wave.iter().any(is_edited) {
+            wave.retain(is_edited);
+        }
+        wave
     }
 
     /// Checks a suspect, unless it is not `certain` to be affected and lowers to the same code on both sides.
-    fn look(&self, pair: Pair, certain: bool) -> Result<Finding> {
+    /// Unless it was edited, it comes with the verdicts that are `known`.
+    fn look(&self, pair: Pair, certain: bool, known: Option<&BTreeMap<usize, &Outcome>>) -> Result<Finding> {
         let is_selected = self.selected.contains(&pair);
         if certain && !is_selected {
             return Ok(Finding::Skipped);
@@ -133,7 +148,11 @@ impl Survey<'_> {
                 blind: blind.flat_map(|function| listing.items_of(&new.module, function)).collect(),
             });
         }
-        Ok(if is_selected { Finding::Judged(Box::new(self.comparer.judge(prepared)?)) } else { Finding::Skipped })
+        Ok(match known {
+            _ if !is_selected => Finding::Skipped,
+            Some(known) => Finding::Judged(Box::new(self.comparer.judge_dependent(prepared, known)?)),
+            None => Finding::Judged(Box::new(self.comparer.judge(prepared)?)),
+        })
     }
 
     /// Whether a function's own text changed, in the code that the configuration keeps.

@@ -2,7 +2,7 @@
 
 use equiv_check::{Behaviour, Difference, Leftover, Spot};
 use equiv_ir::interp::{Datum, Event, ExternCall, Outcome, Owner, Pointer, Word};
-use equiv_ir::{FaultKind, Span, Stream, Type, TypeId};
+use equiv_ir::{ExternId, FaultKind, Span, Stream, Type, TypeId};
 
 use super::Writer;
 use crate::outcome::{Binding, Counterexample, Place, Side};
@@ -41,7 +41,7 @@ impl Writer<'_> {
         );
         let replies = input.replies.iter().flat_map(|(&key, replies)| replies.iter().map(move |reply| (key, reply)));
         let answers = replies.filter(|(_, reply)| !self.is_unit(reply.ty)).map(|((event, callee), reply)| {
-            let (name, result) = (&module.externs[callee].name, self.value(reply.ty, &reply.result));
+            let (name, result) = (self.callee(callee), self.value(reply.ty, &reply.result));
             match event {
                 Some(event) => format!("call {}, to {name}, returning {result}", event + 1),
                 None => format!("{name}({}) = {result}", self.list(&reply.arguments)),
@@ -104,7 +104,7 @@ impl Writer<'_> {
     fn event(&self, event: &Event, at: usize) -> String {
         match event {
             Event::Call(ExternCall { callee, arguments, .. }) => {
-                format!("calls {}({})", self.example.module.externs[*callee].name, self.list(arguments))
+                format!("calls {}({})", self.callee(*callee), self.list(arguments))
             }
             Event::Print { stream, text, .. } => {
                 let start = self.first_unlike_byte(at).saturating_sub(MAX_TEXT / 2).min(text.len());
@@ -204,6 +204,11 @@ impl Writer<'_> {
                 .join(", "),
             None => format!("the {len} bytes at object{} + {} = {:#x}", at.object, at.offset, word.bits),
         }
+    }
+
+    /// An extern's name, without the type that tells it from its namesakes.
+    fn callee(&self, id: ExternId) -> &str {
+        self.example.module.externs[id].name.split(": fn(").next().unwrap_or_default()
     }
 
     fn object(&self, number: u16) -> String {
