@@ -146,7 +146,7 @@ impl TryFrom<Source> for Target {
     }
 }
 
-#[each(Int in integers)]
+#[each(Int in u8 | u16 | u32 | u64 | u128 | i8 | i16 | i32 | i64 | i128)]
 impl TryFrom<Int> for bool {
     type Error = TryFromIntError;
 

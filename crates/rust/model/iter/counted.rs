@@ -79,10 +79,6 @@ impl<I: ExactSizeIterator> ExactSizeIterator for Enumerate<I> {
     }
 }
 
-impl<I: Indexed> Indexed for Enumerate<I> {}
-
-impl<I: RunsCode> RunsCode for Enumerate<I> {}
-
 #[at(iter::Rev)]
 #[derive(Clone)]
 pub struct Rev<I> {
@@ -193,10 +189,6 @@ impl<I: ExactSizeIterator + DoubleEndedIterator> DoubleEndedIterator for Take<I>
 
 impl<I: ExactSizeIterator> ExactSizeIterator for Take<I> {}
 
-impl<I: Indexed> Indexed for Take<I> {}
-
-impl<I: RunsCode> RunsCode for Take<I> {}
-
 #[at(iter::Skip)]
 #[derive(Clone)]
 pub struct Skip<I> {
@@ -259,10 +251,6 @@ impl<I: ExactSizeIterator + DoubleEndedIterator> DoubleEndedIterator for Skip<I>
 }
 
 impl<I: ExactSizeIterator> ExactSizeIterator for Skip<I> {}
-
-impl<I: Indexed> Indexed for Skip<I> {}
-
-impl<I: RunsCode> RunsCode for Skip<I> {}
 
 #[at(iter::StepBy)]
 #[derive(Clone)]

@@ -46,10 +46,6 @@ impl<T, I: ExactSizeIterator, F: FnMut(I::Item) -> T> ExactSizeIterator for Map<
     }
 }
 
-impl<I: Indexed, F> Indexed for Map<I, F> {}
-
-impl<I, F> RunsCode for Map<I, F> {}
-
 #[at(iter::Filter)]
 #[derive(Clone)]
 pub struct Filter<I, P> {
@@ -278,10 +274,6 @@ impl<'a, T: Copy, I: ExactSizeIterator + Iterator<Item = &'a T>> ExactSizeIterat
     }
 }
 
-impl<I: Indexed> Indexed for Copied<I> {}
-
-impl<I: RunsCode> RunsCode for Copied<I> {}
-
 #[at(iter::Cloned)]
 #[derive(Clone)]
 pub struct Cloned<I> {
@@ -327,7 +319,3 @@ impl<'a, T: Clone, I: ExactSizeIterator + Iterator<Item = &'a T>> ExactSizeItera
         self.source.len()
     }
 }
-
-impl<I: Indexed> Indexed for Cloned<I> {}
-
-impl<I> RunsCode for Cloned<I> {}

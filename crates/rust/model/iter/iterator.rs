@@ -199,6 +199,11 @@ pub trait Iterator {
         Self::Item: PartialEq<I::Item>,
     {
         let mut other = other.into_iter();
+        if implements::<Zip<Self, I::IntoIter>>("Counted") {
+            if self.size_hint().1 != other.size_hint().1 {
+                return false;
+            }
+        }
         self.all(|item| match other.next() {
             Some(theirs) => item == theirs,
             None => false,

@@ -35,6 +35,21 @@ impl<A: Iterator, B: Iterator> Iterator for Zip<A, B> {
         };
         (first.0.min(second.0), most)
     }
+
+    fn fold<T, G: FnMut(T, (A::Item, B::Item)) -> T>(mut self, start: T, mut step: G) -> T {
+        let mut total = start;
+        loop {
+            if !implements::<Self>("Indexed") {
+                if implements::<Self>("Counted") {
+                    if self.second.size_hint().0 == 0 {
+                        return total;
+                    }
+                }
+            }
+            let Some(item) = self.next() else { return total };
+            total = step(total, item);
+        }
+    }
 }
 
 impl<A: ExactSizeIterator + DoubleEndedIterator, B: ExactSizeIterator + DoubleEndedIterator> DoubleEndedIterator
@@ -54,10 +69,6 @@ impl<A: ExactSizeIterator + DoubleEndedIterator, B: ExactSizeIterator + DoubleEn
 }
 
 impl<A: ExactSizeIterator, B: ExactSizeIterator> ExactSizeIterator for Zip<A, B> {}
-
-impl<A: Indexed, B: Indexed> Indexed for Zip<A, B> {}
-
-impl<A: RunsCode, B> RunsCode for Zip<A, B> {}
 
 #[at(iter::Chain)]
 #[derive(Clone)]

@@ -181,11 +181,6 @@ impl<A: Step> ExactSizeIterator for Range<A> {
     }
 }
 
-impl<A> FusedIterator for Range<A> {}
-
-#[each(Int in u8 | u16 | u32 | u64 | usize | i8 | i16 | i32 | i64 | isize)]
-impl Indexed for Range<Int> {}
-
 impl<A: Step> Iterator for RangeInclusive<A> {
     type Item = A;
 
@@ -271,8 +266,6 @@ impl<A: Step> DoubleEndedIterator for RangeInclusive<A> {
 }
 
 impl<A: Step> ExactSizeIterator for RangeInclusive<A> {}
-
-impl<A> FusedIterator for RangeInclusive<A> {}
 
 impl<A: Step> Iterator for RangeFrom<A> {
     type Item = A;

@@ -177,10 +177,6 @@ impl<I: DoubleEndedIterator> DoubleEndedIterator for Fuse<I> {
 
 impl<I: ExactSizeIterator> ExactSizeIterator for Fuse<I> {}
 
-impl<I: Indexed> Indexed for Fuse<I> {}
-
-impl<I: RunsCode> RunsCode for Fuse<I> {}
-
 #[at(iter::Peekable)]
 pub struct Peekable<I: Iterator> {
     source: I,

@@ -84,12 +84,6 @@ fn exactly(length: usize) -> (usize, Option<usize>) {
 #[at(iter::FusedIterator)]
 pub trait FusedIterator: Iterator {}
 
-/// The iterators that std's `zip` indexes, rather than asking them for items that it may not use.
-trait Indexed {}
-
-/// The indexed iterators that run the user's code for each item.
-trait RunsCode {}
-
 impl<'a, I: ?Sized + Iterator> Iterator for &'a mut I {
     type Item = I::Item;
 

@@ -159,12 +159,6 @@ impl<T> ExactSizeIterator for Cursor<T> {
     }
 }
 
-#[each(Cursor in SliceIter | SliceIterMut | OwnedIter)]
-impl<T> FusedIterator for Cursor<T> {}
-
-#[each(Cursor in SliceIter | SliceIterMut | OwnedIter)]
-impl<T> Indexed for Cursor<T> {}
-
 #[each(Sequence in [T] | Vec<T> | Box<[T]>)]
 impl<'a, T> IntoIterator for &'a Sequence {
     type Item = &'a T;

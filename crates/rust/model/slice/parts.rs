@@ -132,9 +132,6 @@ impl<T> ExactSizeIterator for Cursor<T> {
     }
 }
 
-#[each(Cursor in Windows | Chunks | ChunksMut | ChunksExact | ChunksExactMut)]
-impl<T> Indexed for Cursor<T> {}
-
 #[each(Cursor in Windows | Chunks | ChunksExact)]
 impl<T> Clone for Cursor<T> {
     fn clone(&self) -> Self {

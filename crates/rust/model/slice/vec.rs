@@ -265,6 +265,9 @@ impl From<Text> for Vec<u8> {
 }
 
 fn push_all<T, I: Iterator<Item = T>>(start: Vec<T>, mut items: I) -> Vec<T> {
+    if implements::<I>("Counted") {
+        return items.fold(start, |all, item| seq_push(all, item));
+    }
     never_breaks(items.__fold_while(start, |all, item| ControlFlow::Continue(seq_push(all, item))))
 }
 
