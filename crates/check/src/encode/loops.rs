@@ -226,6 +226,7 @@ impl Executor<'_, '_> {
             variables.map(|&term| LoopVariable { term, initial: term, next: next.get(&term).copied().unwrap_or(term) });
         let (terms, stops) = (&mut self.values.terms, &self.record.stops);
         let undefined = if self.side == crate::Side::Old { stops.by(Stop::Undefined) } else { Term::FALSE };
+        let endless = if self.plan.partial { stops.by(Stop::Endless) } else { Term::FALSE };
         let world = template.state.term(CellId::WORLD);
         let has_events = widening.variables.contains(&world);
         Ok(LoopSummary {
@@ -233,7 +234,7 @@ impl Executor<'_, '_> {
             entered: Term::TRUE,
             variables: variables.collect(),
             repeats,
-            voids: terms.or(undefined, stops.by(Stop::Excluded)),
+            voids: terms.or_all(&[undefined, endless, stops.by(Stop::Excluded)]),
             body: std::mem::take(&mut self.record.scope),
             ends: if again.is_some() { terms.var("ends", Sort::BOOL) } else { Term::TRUE },
             world,

@@ -1,14 +1,189 @@
-//! Proofs of goals that may have loops.
+//! Proofs of goals that have loops.
+//!
+//! A goal speaks of each loop's last turn, about which nothing is known at first. Each failed attempt gives a model;
+//! the loops that it enters get one more lemma, from an invariant of one loop or of two run side by side; and the goal
+//! is tried again. The loops inside a turn are treated in the same way, with the invariant as their goal.
+
+mod align;
+mod alike;
+mod candidates;
+mod houdini;
+mod lemma;
+mod product;
+mod sample;
+mod turn;
 
 use std::time::Instant;
 
-use equiv_solver::Answer;
+use equiv_solver::{Answer, Evaluator, Model, Reason, Term};
+use rustc_hash::FxHashSet;
 
-use crate::Method;
-use crate::prove::{Goal, Session};
+use crate::encode::LoopSummary;
+use crate::prove::{Goal, Session, share};
+use crate::{Method, Side};
+use alike::merge_alike;
+use align::Alignment;
 
+/// How often what is left of a loop, once its partner has ended, may itself be split.
+const MOST_REMAINDERS: u8 = 1;
+
+/// Proves a goal, if it can before the deadline.
 pub(crate) fn prove(session: &mut Session, goal: &Goal, deadline: Instant) -> Option<Method> {
     let differs = session.values.terms.not(goal.agrees);
-    matches!(session.solve_shown("Can the two differ?", &goal.query(&[differs]), deadline), Answer::Unsat)
-        .then_some(session.method)
+    let mut formulas = goal.query(&[differs]);
+    let mut loops = [goal.old.scope.loops.clone(), goal.new.scope.loops.clone()];
+    if !goal.has_loops() {
+        return matches!(session.solve_shown("Can the two differ?", &formulas, deadline), Answer::Unsat).then_some(session.method);
+    }
+    turn::drop_dead_variables(&session.values.terms, &mut loops, &formulas[goal.facts.len()..]);
+    if !merge_alike(&mut session.values.terms, &mut loops, &mut formulas).is_empty() {
+        session.note(|_| ("Loops with the same structure have the same results".to_owned(), Vec::new()));
+    }
+    let goal = formulas.split_off(goal.facts.len());
+    let mut problem = Problem::new(session, formulas, loops, 0);
+    matches!(problem.refute(session, &goal, deadline), Answer::Unsat).then_some(Method::Induction)
+}
+
+/// A loop of one side, or the rest of one.
+#[derive(Clone, Debug)]
+struct Node {
+    side: Side,
+    summary: LoopSummary,
+    /// Its place in the order of the side's loops; the rest of a loop has the place of the whole.
+    place: usize,
+    remainders: u8,
+}
+
+/// A way to get a lemma.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+enum Attempt {
+    /// The same for as many alignments as have been tried.
+    Pair(usize, usize, usize),
+    Alone(usize),
+}
+
+/// The loops of two functions, or of two turns, and what is known of them.
+struct Problem {
+    facts: Vec<Term>,
+    nodes: Vec<Node>,
+    /// The number of loops around these.
+    depth: u32,
+    tried: FxHashSet<Attempt>,
+    /// For each pair that has been looked at, the alignments that are left to try.
+    alignments: Vec<((usize, usize), Vec<Alignment>)>,
+}
+
+impl Problem {
+    fn new(session: &mut Session, facts: Vec<Term>, loops: [Vec<LoopSummary>; 2], depth: u32) -> Self {
+        let mut problem = Self { facts, nodes: Vec::new(), depth, tried: FxHashSet::default(), alignments: Vec::new() };
+        for (side, loops) in [Side::Old, Side::New].into_iter().zip(loops) {
+            let mut pending: Vec<LoopSummary> = loops.into_iter().rev().collect();
+            while let Some(summary) = pending.pop() {
+                let (facts, inner) = lemma::last_turn(session, &summary);
+                problem.facts.extend(facts);
+                pending.extend(inner.into_iter().rev());
+                if summary.repeats != Term::FALSE {
+                    problem.nodes.push(Node { side, summary, place: problem.nodes.len(), remainders: 0 });
+                }
+            }
+        }
+        problem
+    }
+
+    /// Adds lemmas until the formulas contradict the facts, or there is no lemma left to try.
+    fn refute(&mut self, session: &mut Session, formulas: &[Term], deadline: Instant) -> Answer {
+        let mut is_first = true;
+        loop {
+            let has_more = self.next_attempt(&vec![true; self.nodes.len()]).is_some();
+            // Before any lemma, an answer is only worth a moment: it is almost always that there is a model.
+            let parts = if !has_more { 1 } else if is_first { 40 } else { 4 };
+            let answer = session.solve(&[&self.facts, formulas].concat(), share(deadline, parts));
+            let entered = match &answer {
+                Answer::Unsat => return answer,
+                Answer::Sat(model) => self.entered(session, model),
+                Answer::Unknown(_) => vec![true; self.nodes.len()],
+            };
+            let known = self.facts.len();
+            while self.facts.len() == known {
+                if Instant::now() >= deadline {
+                    return Answer::Unknown(Reason::Timeout);
+                }
+                match self.next_attempt(&entered) {
+                    Some(attempt) => self.attempt(session, attempt, formulas, share(deadline, 2)),
+                    None if matches!(answer, Answer::Unknown(_)) && has_more => return session.solve(&[&self.facts, formulas].concat(), deadline),
+                    None => return answer,
+                }
+            }
+            is_first = false;
+        }
+    }
+
+    fn entered(&self, session: &Session, model: &Model) -> Vec<bool> {
+        let mut evaluator = Evaluator::new();
+        self.nodes.iter().map(|node| evaluator.eval(&session.values.terms, model, node.summary.entered).is_true()).collect()
+    }
+
+    /// The most promising attempt that is left, on loops that are entered.
+    fn next_attempt(&self, entered: &[bool]) -> Option<Attempt> {
+        let on = |side| (0..entered.len()).filter(move |&at| entered[at] && self.nodes[at].side == side);
+        let is_shared = |at: usize| (0..entered.len()).any(|other| other != at && entered[other] && self.nodes[other].side != self.nodes[at].side && self.nodes[other].summary.ends == self.nodes[at].summary.ends);
+        let whole = |side| on(side).filter(|&at| self.nodes[at].remainders == 0 && !is_shared(at)).collect::<Vec<_>>();
+        let (old, new) = (whole(Side::Old), whole(Side::New));
+        // Loops of the same rank, and then each of the extra ones with the other side's last.
+        let ranks = 0..if old.is_empty() || new.is_empty() { 0 } else { old.len().max(new.len()) };
+        let likely: Vec<(usize, usize)> = ranks.map(|rank| (old[rank.min(old.len() - 1)], new[rank.min(new.len() - 1)])).collect();
+        let all = on(Side::Old).flat_map(|old| on(Side::New).map(move |new| (old, new)));
+        let others: Vec<(usize, usize)> = all.filter(|&(old, new)| !is_shared(old) && !is_shared(new) && !likely.contains(&(old, new))).collect();
+        let alone = |remainders: bool| (0..entered.len()).filter(move |&at| entered[at] && (self.nodes[at].remainders > 0) == remainders).map(Attempt::Alone);
+        let pairs = |pairs: &[(usize, usize)], round: usize| pairs.iter().map(|&(old, new)| Attempt::Pair(old, new, round)).collect::<Vec<_>>();
+        let rounds = if self.depth == 0 { align::MOST_ALIGNMENTS } else { 2 };
+        let mut order = pairs(&likely, 0);
+        order.extend(pairs(&likely, 1));
+        order.extend(alone(true));
+        order.extend(pairs(&others, 0));
+        order.extend((2..rounds).flat_map(|round| pairs(&likely, round)));
+        order.extend(alone(false));
+        order.into_iter().find(|attempt| !self.tried.contains(attempt))
+    }
+
+    fn attempt(&mut self, session: &mut Session, attempt: Attempt, goal: &[Term], deadline: Instant) {
+        self.tried.insert(attempt);
+        let members = match attempt {
+            Attempt::Pair(old, new, _) => vec![self.nodes[old].clone(), self.nodes[new].clone()],
+            Attempt::Alone(at) => vec![self.nodes[at].clone()],
+        };
+        let context = self.context(session, &members);
+        let alignment = match attempt {
+            Attempt::Pair(old, new, _) => self.next_alignment(session, (old, new), &context, deadline),
+            Attempt::Alone(_) => Some(Alignment::alone(&session.values.terms, &members[0].summary)),
+        };
+        let Some(alignment) = alignment else { return };
+        let Some(lemma) = lemma::derive(session, &members, alignment, &context, goal, self.depth, deadline) else { return };
+        self.facts.extend(lemma.facts);
+        if let (Attempt::Pair(old, new, _), true) = (attempt, lemma.is_complete) {
+            self.tried.extend((0..align::MOST_ALIGNMENTS).map(|round| Attempt::Pair(old, new, round)));
+        }
+        for (member, summary) in members.into_iter().zip(lemma.remainders).filter(|(member, _)| member.remainders < MOST_REMAINDERS) {
+            self.nodes.push(Node { summary, remainders: member.remainders + 1, ..member });
+        }
+    }
+
+    fn next_alignment(&mut self, session: &mut Session, pair: (usize, usize), context: &[Term], deadline: Instant) -> Option<Alignment> {
+        if !self.alignments.iter().any(|(known, _)| *known == pair) {
+            let loops = [&self.nodes[pair.0].summary, &self.nodes[pair.1].summary];
+            self.alignments.push((pair, align::propose(session, loops, context, deadline)));
+        }
+        let (_, left) = self.alignments.iter_mut().find(|(known, _)| *known == pair)?;
+        (!left.is_empty()).then(|| left.remove(0))
+    }
+
+    /// What is known when the members start: that they are entered, and the facts that speak of no later turn.
+    fn context(&self, session: &Session, members: &[Node]) -> Vec<Term> {
+        let terms = &session.values.terms;
+        let is_later = |node: &&Node| members.iter().any(|member| member.side == node.side && member.place <= node.place);
+        let results = self.nodes.iter().filter(is_later).flat_map(|node| turn::results(&node.summary));
+        let later = turn::dependents(terms, &self.facts, &results.collect());
+        let earlier = self.facts.iter().copied().filter(|fact| !later.contains(fact));
+        earlier.chain(members.iter().map(|member| member.summary.entered)).collect()
+    }
 }

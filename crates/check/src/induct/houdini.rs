@@ -1,0 +1,222 @@
+//! Keeps the largest inductive part of a set of guesses, after Flanagan and Leino's Houdini.
+//!
+//! Sample runs remove most guesses before the solver is asked. The equalities that are left are substituted into the
+//! step, so that what the two loops share is again one term.
+
+use std::time::{Duration, Instant};
+
+use equiv_solver::{Answer, Model, Substitution, Term, Terms};
+use rustc_hash::FxHashSet;
+
+use super::candidates::{Candidate, Kind};
+use super::product::Product;
+use super::sample::{self, MOST_TURNS, Simulation};
+use super::turn::{dependents, rewritten};
+use super::Problem;
+use super::alike::merge_alike;
+use crate::prove::{Session, share};
+
+/// The least time that one guess gets when they are checked one by one.
+const SHORTEST_QUERY: Duration = Duration::from_millis(40);
+
+/// What holds before every step.
+pub(super) struct Invariant {
+    pub candidates: Vec<Candidate>,
+    /// The variables that it defines, in terms of the others.
+    definitions: Vec<(Term, Term)>,
+    /// Replaces those, and the terms that are known to have a simpler form.
+    pub substitution: Substitution,
+    /// The rest of the invariant.
+    pub formulas: Vec<Term>,
+    /// The context, the invariant, and what is known of the turns of a step and of the loops in them.
+    pub step: Problem,
+}
+
+pub(super) struct Houdini<'h> {
+    pub product: &'h Product,
+    /// What holds when the product starts.
+    pub context: Vec<Term>,
+    pub candidates: Vec<Candidate>,
+    pub depth: u32,
+    pub simulation: Simulation,
+}
+
+impl Houdini<'_> {
+    pub fn run(mut self, session: &mut Session, deadline: Instant) -> Option<Invariant> {
+        self.sample(session, deadline)?;
+        self.drop_needless();
+        self.hold_initially(session, deadline)?;
+        loop {
+            let mut invariant = self.assume(session);
+            if self.is_preserved(session, &mut invariant, deadline)? {
+                return Some(invariant);
+            }
+        }
+    }
+
+    fn sample(&mut self, session: &mut Session, deadline: Instant) -> Option<()> {
+        let terms = &mut session.values.terms;
+        let (start, step) = (self.product.start(terms), self.product.step(terms));
+        let (mut at_start, mut after_step): (Substitution, Substitution) = (start.iter().copied().collect(), step.iter().copied().collect());
+        let mut wishes = [vec![self.product.steps], self.product.step_facts()].concat();
+        if self.product.inner_loops().iter().all(Vec::is_empty) {
+            wishes.extend(wishes.clone().into_iter().map(|wish| terms.substitute(wish, &mut after_step)).collect::<Vec<_>>());
+        }
+        let mut opening = |terms: &mut Terms, roots: &[Term]| roots.iter().map(|&root| terms.substitute(root, &mut at_start)).collect::<Vec<_>>();
+        let (wishes, updates) = (opening(terms, &wishes), opening(terms, &step.iter().map(|&(_, next)| next).collect::<Vec<_>>()));
+        for model in sample::inputs(session, &self.context, &wishes, &updates, share(deadline, 16))? {
+            self.simulate(&mut session.values.terms, model, &start, deadline);
+        }
+        Some(())
+    }
+
+    /// Drops the guesses that fail in a state, or in those that follow it.
+    fn simulate(&mut self, terms: &mut Terms, model: Model, state: &[(Term, Term)], deadline: Instant) {
+        let (step, loops) = (self.product.step(terms), self.product.inner_loops().concat());
+        let goes_on = terms.and_all(&[vec![self.product.steps], self.product.step_facts()].concat());
+        self.simulation.restart(model);
+        self.simulation.assign(terms, state.iter().copied());
+        for _ in 0..MOST_TURNS / 2 {
+            self.candidates.retain(|candidate| self.simulation.holds(terms, candidate.formula));
+            if self.simulation.settle(terms, &loops).is_none() || !self.simulation.holds(terms, goes_on) || Instant::now() > deadline {
+                break;
+            }
+            self.simulation.assign(terms, step.iter().copied());
+        }
+    }
+
+    /// Drops what is costly to prove and, given the simpler guesses that are left, unlikely to be needed.
+    fn drop_needless(&mut self) {
+        let defined = |kind: Kind| self.candidates.iter().filter(move |candidate| candidate.kind == kind).filter_map(|candidate| candidate.definition);
+        let counters: FxHashSet<Term> = defined(Kind::Counter).map(|(variable, _)| variable).collect();
+        let member = |term: Term| self.product.variables.iter().find(|variable| variable.term == term).map(|variable| variable.member);
+        let across: FxHashSet<Term> = defined(Kind::Copy).filter(|&(a, b)| member(a) != member(b)).flat_map(|(a, b)| [a, b]).collect();
+        let copies: FxHashSet<Term> = defined(Kind::Copy).map(|(variable, _)| variable).collect();
+        let formulas: FxHashSet<Term> = defined(Kind::Progression).map(|(variable, _)| variable).collect();
+        self.candidates.retain(|candidate| match (candidate.subject, candidate.kind) {
+            (None, _) => true,
+            (Some(subject), _) if counters.contains(&subject) => false,
+            (Some(subject), Kind::Progression) => !across.contains(&subject),
+            (Some(subject), Kind::Order) => !copies.contains(&subject) && (across.contains(&subject) || !formulas.contains(&subject)),
+            (Some(_), _) => true,
+        });
+    }
+
+    fn hold_initially(&mut self, session: &mut Session, deadline: Instant) -> Option<()> {
+        let start = self.product.start(&mut session.values.terms);
+        loop {
+            let (terms, mut substitution) = (&mut session.values.terms, start.iter().copied().collect());
+            let claims: Vec<Term> = self.candidates.iter().map(|candidate| terms.substitute(candidate.formula, &mut substitution)).collect();
+            let all = terms.and_all(&claims);
+            let query = [&self.context[..], &[terms.not(all)]].concat();
+            match session.solve(&query, share(deadline, 8)) {
+                Answer::Unsat => return Some(()),
+                Answer::Sat(model) => self.reject(session, &claims, model, &start, deadline),
+                Answer::Unknown(_) => return self.check_singly(session, &self.context.clone(), &claims, deadline).map(drop),
+            }
+        }
+    }
+
+    /// Drops the guesses whose claims fail in a model, and those that fail on the run from the state that it gives.
+    fn reject(&mut self, session: &mut Session, claims: &[Term], model: Model, state: &[(Term, Term)], deadline: Instant) {
+        let (terms, mut evaluator, mut claims) = (&mut session.values.terms, equiv_solver::Evaluator::new(), claims.iter());
+        self.candidates.retain(|_| claims.next().is_some_and(|&claim| evaluator.eval(terms, &model, claim).is_true()));
+        self.simulate(terms, model, state, deadline);
+    }
+
+    /// Keeps the guesses whose claims the solver proves one by one, and says whether that is all of them.
+    fn check_singly(&mut self, session: &mut Session, facts: &[Term], claims: &[Term], deadline: Instant) -> Option<bool> {
+        let mut open: Vec<Term> = claims.iter().copied().filter(|&claim| claim != Term::TRUE).collect();
+        let mut failed = FxHashSet::default();
+        open.reverse();
+        while let Some(claim) = open.pop() {
+            let slice = share(deadline, (open.len() as u32).clamp(3, 12)).max(Instant::now() + SHORTEST_QUERY);
+            let fails = session.values.terms.not(claim);
+            match session.solve(&[facts, &[fails]].concat(), Some(slice).filter(|&slice| slice < deadline)?) {
+                Answer::Unsat => open.retain(|&other| other != claim),
+                Answer::Unknown(_) => _ = failed.insert(claim),
+                Answer::Sat(model) => {
+                    failed.insert(claim);
+                    failed.extend(open.extract_if(.., |other| !model.eval(&session.values.terms, *other).is_true()));
+                }
+            }
+        }
+        let mut claims = claims.iter();
+        self.candidates.retain(|_| claims.next().is_some_and(|claim| !failed.contains(claim)));
+        Some(failed.is_empty())
+    }
+
+    /// The guesses as a hypothesis.
+    fn assume(&self, session: &mut Session) -> Invariant {
+        let terms = &mut session.values.terms;
+        let definitions = self.definitions(terms);
+        let mut substitution: Substitution = definitions.iter().copied().collect();
+        let mut formulas: Vec<Term> = self.candidates.iter().map(|candidate| terms.substitute(candidate.formula, &mut substitution)).collect();
+        let mut seen = FxHashSet::default();
+        formulas.retain(|&formula| formula != Term::TRUE && seen.insert(formula));
+
+        let widened = self.candidates.iter().filter(|candidate| candidate.kind == Kind::Widened).filter_map(|candidate| candidate.definition);
+        let mut substitution: Substitution = definitions.iter().copied().chain(widened).collect();
+        let mut facts = [&self.context[..], &formulas].concat();
+        facts.extend(self.product.step_facts().into_iter().map(|fact| terms.substitute(fact, &mut substitution)));
+        let mut loops = self.product.inner_loops().map(|loops| loops.iter().map(|inner| rewritten(terms, inner, &mut substitution)).collect());
+        let merged = merge_alike(terms, &mut loops, &mut facts);
+        if !merged.is_empty() {
+            substitution = definitions.iter().copied().chain(merged).collect();
+        }
+        let step = Problem::new(session, facts, loops, self.depth + 1);
+        Invariant { candidates: self.candidates.clone(), definitions, substitution, formulas, step }
+    }
+
+    /// A value for as many variables as the guesses allow, with no cycle.
+    fn definitions(&self, terms: &mut Terms) -> Vec<(Term, Term)> {
+        let mut chosen: Vec<(Term, Term)> = Vec::new();
+        let is_variable = |term: Term| self.product.variables.iter().any(|variable| variable.term == term);
+        for (variable, value) in self.candidates.iter().filter_map(|candidate| candidate.definition) {
+            if !is_variable(variable) || chosen.iter().any(|&(defined, _)| defined == variable) {
+                continue;
+            }
+            let value = terms.substitute(value, &mut chosen.iter().copied().collect());
+            if dependents(terms, &[value], &[variable].into_iter().collect()).is_empty() {
+                let mut substitution: Substitution = [(variable, value)].into_iter().collect();
+                chosen.iter_mut().for_each(|(_, earlier)| *earlier = terms.substitute(*earlier, &mut substitution));
+                chosen.push((variable, value));
+            }
+        }
+        chosen
+    }
+
+    /// Whether a step keeps all the guesses; if not, some are dropped.
+    fn is_preserved(&mut self, session: &mut Session, invariant: &mut Invariant, deadline: Instant) -> Option<bool> {
+        let terms = &mut session.values.terms;
+        let step = self.product.step(terms);
+        let mut after_step: Substitution = step.iter().copied().collect();
+        let mut claim = |candidate: &Candidate| {
+            let after = terms.substitute(candidate.formula, &mut after_step);
+            terms.substitute(after, &mut invariant.substitution)
+        };
+        let claims: Vec<Term> = self.candidates.iter().map(&mut claim).collect();
+        let (steps, all) = (terms.substitute(self.product.steps, &mut invariant.substitution), terms.and_all(&claims));
+        let query = [steps, terms.not(all)];
+        let parts = if invariant.step.nodes.is_empty() { 6 } else { 2 };
+        match invariant.step.refute(session, &query, share(deadline, parts)) {
+            Answer::Unsat => Some(true),
+            _ if Instant::now() >= deadline => None,
+            Answer::Sat(model) => {
+                let terms = &mut session.values.terms;
+                let state: Vec<(Term, Term)> = step.iter().map(|&(variable, next)| (variable, terms.substitute(next, &mut invariant.substitution))).collect();
+                self.reject(session, &claims, model, &state, deadline);
+                Some(false)
+            }
+            Answer::Unknown(_) => self.check_singly(session, &[&invariant.step.facts[..], &[steps]].concat(), &claims, deadline),
+        }
+    }
+}
+
+impl Invariant {
+    /// The invariant for people.
+    pub fn describe(&self, terms: &Terms) -> Vec<String> {
+        let definitions = self.definitions.iter().map(|&(variable, value)| format!("{} = {}", terms.show(variable), terms.show(value)));
+        definitions.chain(self.formulas.iter().map(|&formula| terms.show(formula))).collect()
+    }
+}
