@@ -50,6 +50,7 @@ pub fn check(old: Version, new: Version, options: &Options) -> Report {
         Break(Verdict::Equivalent(method)) => driver.confirm(method),
         Break(verdict) => verdict,
         Continue(()) => {
+            driver.search.doubt().into_iter().for_each(|doubt| driver.obstacles.add(Obstacle::Doubt(doubt)));
             let depth = driver.builds.iter().filter(|build| build.proof.is_none()).map(|build| build.depth).min();
             Verdict::Unknown(driver.obstacles.explain(&pair, options, depth.unwrap_or(0)))
         }

@@ -49,18 +49,27 @@ fn has_flag(terms: &Terms, summary: &LoopSummary) -> bool {
 }
 
 /// The alignments that fit the numbers of turns in sample runs, likeliest first.
-pub(super) fn propose(session: &mut Session, loops: [&LoopSummary; 2], context: &[Term], deadline: Instant) -> Vec<Alignment> {
+pub(super) fn propose(
+    session: &mut Session,
+    loops: [&LoopSummary; 2],
+    context: &[Term],
+    deadline: Instant,
+) -> Vec<Alignment> {
     let terms = &mut session.values.terms;
     let opening = loops.map(|summary| turns(terms, summary, &initial_state(summary), Term::TRUE, 2));
-    let wishes: Vec<Term> = opening.iter().flatten().flat_map(|turn| turn.facts.iter().copied().chain([turn.repeats])).collect();
+    let wishes: Vec<Term> =
+        opening.iter().flatten().flat_map(|turn| turn.facts.iter().copied().chain([turn.repeats])).collect();
     let Some(models) = sample::inputs(session, context, &wishes, &[], share(deadline, 16)) else { return Vec::new() };
     let (terms, mut simulation) = (&session.values.terms, Simulation::new());
     let mut count = |model| {
         simulation.restart(model);
         Some([simulation.run(terms, loops[0])?, simulation.run(terms, loops[1])?])
     };
-    let counts: Vec<[usize; 2]> = models.into_iter().filter_map(&mut count).filter(|counts| counts[0].max(counts[1]) > 1).collect();
-    let is_usual = |fits: &dyn Fn([usize; 2]) -> bool| 3 * counts.iter().filter(|&&counts| fits(counts)).count() > 2 * counts.len();
+    let counts: Vec<[usize; 2]> =
+        models.into_iter().filter_map(&mut count).filter(|counts| counts[0].max(counts[1]) > 1).collect();
+    let is_usual = |fits: &dyn Fn([usize; 2]) -> bool| {
+        3 * counts.iter().filter(|&&counts| fits(counts)).count() > 2 * counts.len()
+    };
 
     let looks_ahead = loops.iter().any(|summary| has_flag(terms, summary));
     let in_step = Alignment { looks_ahead, ..Alignment::IN_STEP };
@@ -69,10 +78,16 @@ pub(super) fn propose(session: &mut Session, loops: [&LoopSummary; 2], context: 
     if !is_usual(&|[old, new]| old.abs_diff(new) <= 1) {
         let strides = FACTORS.into_iter().flat_map(|factor| [[factor, 1], [1, factor]]);
         let fitting = strides.filter(|stride| is_usual(&|[old, new]| (old / stride[0]).abs_diff(new / stride[1]) <= 1));
-        let misfit = |stride: &[usize; 2]| counts.iter().map(|&[old, new]| (old * stride[1]).abs_diff(new * stride[0])).sum::<usize>();
+        let misfit = |stride: &[usize; 2]| {
+            counts.iter().map(|&[old, new]| (old * stride[1]).abs_diff(new * stride[0])).sum::<usize>()
+        };
         if let Some(stride) = fitting.min_by_key(misfit) {
             let peel = stride.map(|turns| usize::from(turns > 1));
-            proposals.extend([Alignment { stride, ..in_step }, Alignment { stride, looks_ahead: !looks_ahead, ..in_step }, Alignment { stride, peel, ..in_step }]);
+            proposals.extend([
+                Alignment { stride, ..in_step },
+                Alignment { stride, looks_ahead: !looks_ahead, ..in_step },
+                Alignment { stride, peel, ..in_step },
+            ]);
         }
     }
     let ahead = [[1, 0], [0, 1]].into_iter().find(|peel| is_usual(&|[old, new]| old + peel[1] == new + peel[0]));

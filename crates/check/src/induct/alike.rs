@@ -9,7 +9,11 @@ use crate::encode::LoopSummary;
 
 /// Rewrites the loops, and the formulas, so that a loop that repeats an earlier one has its results. Gives each
 /// result that was replaced, with its replacement.
-pub(super) fn merge_alike(terms: &mut Terms, loops: &mut [Vec<LoopSummary>; 2], formulas: &mut [Term]) -> Vec<(Term, Term)> {
+pub(super) fn merge_alike(
+    terms: &mut Terms,
+    loops: &mut [Vec<LoopSummary>; 2],
+    formulas: &mut [Term],
+) -> Vec<(Term, Term)> {
     let mut same = Vec::new();
     merge_in_order(terms, loops.iter().flatten(), &mut same);
     if same.is_empty() {
@@ -44,19 +48,27 @@ fn merge_in_order<'s>(terms: &mut Terms, loops: impl Iterator<Item = &'s LoopSum
 }
 
 /// `known`, and which results of `copy` are those of `original`, if the two make the same turns.
-fn unify(terms: &mut Terms, original: &LoopSummary, copy: &LoopSummary, known: &[(Term, Term)]) -> Option<Vec<(Term, Term)>> {
+fn unify(
+    terms: &mut Terms,
+    original: &LoopSummary,
+    copy: &LoopSummary,
+    known: &[(Term, Term)],
+) -> Option<Vec<(Term, Term)>> {
     let mut outer: Substitution = known.iter().copied().collect();
     let variables: Vec<_> = original.variables.iter().chain(&copy.variables).collect();
     let initial: Vec<Term> = variables.iter().map(|variable| terms.substitute(variable.initial, &mut outer)).collect();
     // Each variable's leader is the first that it is still taken to equal.
-    let first_alike = |alike: &dyn Fn(usize, usize) -> bool| (0..variables.len()).map(|at| (0..at).find(|&earlier| alike(earlier, at)).unwrap_or(at)).collect::<Vec<_>>();
+    let first_alike = |alike: &dyn Fn(usize, usize) -> bool| {
+        (0..variables.len()).map(|at| (0..at).find(|&earlier| alike(earlier, at)).unwrap_or(at)).collect::<Vec<_>>()
+    };
     let mut leaders = first_alike(&|a, b| initial[a] == initial[b]);
     loop {
         if leaders[original.variables.len()..].iter().all(|&leader| leader >= original.variables.len()) {
             return None;
         }
         let mut same = known.to_vec();
-        let replaced = variables.iter().zip(&leaders).map(|(variable, &leader)| (variable.term, variables[leader].term));
+        let replaced =
+            variables.iter().zip(&leaders).map(|(variable, &leader)| (variable.term, variables[leader].term));
         same.extend(replaced.filter(|(from, to)| from != to));
         merge_in_order(terms, original.body.loops.iter().chain(&copy.body.loops), &mut same);
         let mut substitution: Substitution = same.iter().copied().collect();

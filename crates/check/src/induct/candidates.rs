@@ -56,14 +56,20 @@ struct Guesser<'g> {
 pub(super) fn guess(terms: &mut Terms, product: &Product, goal: &[Term], foreign: &FxHashSet<Term>) -> Vec<Candidate> {
     let first_turns = || product.members.iter().map(|member| &member.turns[0]);
     let inner = with_inner(first_turns().flat_map(|turn| &turn.loops));
-    let tests: Vec<Term> = first_turns().map(|turn| turn.repeats).chain(inner.iter().map(|summary| summary.repeats)).collect();
+    let tests: Vec<Term> =
+        first_turns().map(|turn| turn.repeats).chain(inner.iter().map(|summary| summary.repeats)).collect();
     let mut roots = tests.clone();
     roots.extend(first_turns().flat_map(|turn| turn.next.iter().copied()));
-    roots.extend(inner.iter().flat_map(|summary| &summary.variables).flat_map(|variable| [variable.initial, variable.next]));
+    roots.extend(
+        inner.iter().flat_map(|summary| &summary.variables).flat_map(|variable| [variable.initial, variable.next]),
+    );
     let state = dependents(terms, &roots, &product.variables.iter().map(|variable| variable.term).collect());
     let local = dependents(terms, &roots, &inner.into_iter().flat_map(results).collect());
-    let usable = |roots: &[Term]| terms.post_order(roots).into_iter().filter(|term| state.contains(term) && !local.contains(term));
-    let is_atom = |&term: &Term| matches!(terms.op(term), Op::BvUlt | Op::BvSlt | Op::Eq) && terms.width(terms.args(term)[0]) > 1;
+    let usable = |roots: &[Term]| {
+        terms.post_order(roots).into_iter().filter(|term| state.contains(term) && !local.contains(term))
+    };
+    let is_atom =
+        |&term: &Term| matches!(terms.op(term), Op::BvUlt | Op::BvSlt | Op::Eq) && terms.width(terms.args(term)[0]) > 1;
     let atoms = usable(&tests).filter(is_atom).take(MOST_ATOMS).collect();
     let subterms = usable(&roots).filter(|&term| !terms.args(term).is_empty()).take(MOST_SUBTERMS).collect();
     let mut guesser = Guesser { terms, product, found: Vec::new(), seen: FxHashSet::default(), subterms, state, atoms };
@@ -113,8 +119,12 @@ impl Guesser<'_> {
             match (self.terms.op(term), self.terms.args(term)) {
                 _ if term == variable.term => found.extend((added != zero && !found.contains(&added)).then_some(added)),
                 (Op::Ite, &[_, yes, no]) => pending.extend([(yes, added), (no, added)]),
-                (Op::BvAdd, &[rest, amount]) | (Op::BvAdd, &[amount, rest]) if is_fixed(&amount) => pending.push((rest, self.terms.bv_add(added, amount))),
-                (Op::BvSub, &[rest, amount]) if is_fixed(&amount) => pending.push((rest, self.terms.bv_sub(added, amount))),
+                (Op::BvAdd, &[rest, amount]) | (Op::BvAdd, &[amount, rest]) if is_fixed(&amount) => {
+                    pending.push((rest, self.terms.bv_add(added, amount)))
+                }
+                (Op::BvSub, &[rest, amount]) if is_fixed(&amount) => {
+                    pending.push((rest, self.terms.bv_sub(added, amount)))
+                }
                 // Narrow arithmetic is often done in a wider type.
                 (Op::Extract(_, 0) | Op::ZeroExtend(_) | Op::SignExtend(_), _) => {
                     let one = self.terms.bv(self.terms.width(variable.term), 1);
@@ -132,7 +142,9 @@ impl Guesser<'_> {
         for increment in if width > 1 { self.increments(variable, local) } else { Vec::new() } {
             let stride = self.terms.bv(width, self.product.members[variable.member].stride as u128);
             let step = self.terms.bv_mul(increment, stride);
-            let Some(size) = self.terms.as_bv(step).map(|step| (step.to_u128() << (128 - width)) as i128 >> (128 - width)) else {
+            let Some(size) =
+                self.terms.as_bv(step).map(|step| (step.to_u128() << (128 - width)) as i128 >> (128 - width))
+            else {
                 let value = self.moved(variable.initial, step);
                 self.define(Kind::Progression, variable.term, value);
                 continue;
@@ -144,12 +156,14 @@ impl Guesser<'_> {
             self.claim(Kind::Bound, exact, None);
             for signed in [false, true] {
                 if width < 64 {
-                    let [wide, initial] = [variable.term, variable.initial].map(|term| self.terms.resize(term, 64, signed));
+                    let [wide, initial] =
+                        [variable.term, variable.initial].map(|term| self.terms.resize(term, 64, signed));
                     let step = self.terms.resize(step, 64, true);
                     let value = self.moved(initial, step);
                     self.define(Kind::Widened, wide, value);
                 } else if !signed || self.has_signed_test() {
-                    let (low, high) = if size > 0 { (variable.initial, variable.term) } else { (variable.term, variable.initial) };
+                    let (low, high) =
+                        if size > 0 { (variable.initial, variable.term) } else { (variable.term, variable.initial) };
                     let monotone = self.at_most(low, high, signed);
                     self.claim(Kind::Bound, monotone, None);
                 }
@@ -158,7 +172,8 @@ impl Guesser<'_> {
     }
 
     fn moved(&mut self, initial: Term, step: Term) -> Term {
-        let (count, back) = (self.terms.resize(self.product.count, self.terms.width(step), false), self.terms.bv_neg(step));
+        let (count, back) =
+            (self.terms.resize(self.product.count, self.terms.width(step), false), self.terms.bv_neg(step));
         if self.terms.as_bv(step).is_some_and(|step| step.bit(step.width() - 1)) {
             let distance = self.terms.bv_mul(count, back);
             return self.terms.bv_sub(initial, distance);
@@ -201,12 +216,15 @@ impl Guesser<'_> {
         }
         self.matches(Kind::Copy, a, b);
         if same_sort && self.is_number(a) {
-            let (gap, sum) = (self.terms.bv_sub(later.initial, earlier.initial), self.terms.bv_add(later.initial, earlier.initial));
+            let (gap, sum) =
+                (self.terms.bv_sub(later.initial, earlier.initial), self.terms.bv_add(later.initial, earlier.initial));
             for value in [self.terms.bv_add(b, gap), self.terms.bv_sub(sum, b), self.terms.bv_not(b)] {
                 self.define(Kind::Derived, a, value);
             }
         }
-        for (flag, other) in [(a, b), (b, a)].into_iter().filter(|&(flag, _)| self.terms.sort(flag) == Sort::BOOL).collect::<Vec<_>>() {
+        for (flag, other) in
+            [(a, b), (b, a)].into_iter().filter(|&(flag, _)| self.terms.sort(flag) == Sort::BOOL).collect::<Vec<_>>()
+        {
             let truth = match self.terms.width(other) {
                 0 if same_sort => other,
                 0 => continue,
@@ -240,8 +258,10 @@ impl Guesser<'_> {
         }
         let fixed = |term: &Term| !self.state.contains(term);
         let is_limit = |op| matches!(op, Op::BvUrem | Op::BvSrem | Op::BvUlt | Op::BvSlt | Op::Eq | Op::BvAnd);
-        let operands = self.subterms.iter().filter(|&&term| is_limit(self.terms.op(term))).flat_map(|&term| self.terms.args(term));
-        let limits: Vec<Term> = operands.copied().filter(|limit| fixed(limit) && self.is_number(*limit)).take(MOST_ATOMS / 4).collect();
+        let operands =
+            self.subterms.iter().filter(|&&term| is_limit(self.terms.op(term))).flat_map(|&term| self.terms.args(term));
+        let limits: Vec<Term> =
+            operands.copied().filter(|limit| fixed(limit) && self.is_number(*limit)).take(MOST_ATOMS / 4).collect();
         let mut formulas = Vec::new();
         for limit in limits {
             if self.terms.width(limit) == width || self.terms.value(limit).is_some() {
@@ -249,10 +269,15 @@ impl Guesser<'_> {
                 formulas.extend([self.terms.ult(term, limit), self.terms.ule(term, limit)]);
             }
         }
-        let siblings = self.product.variables.iter().filter(|other| other.member == variable.member && self.terms.width(other.term) == width);
+        let siblings = self
+            .product
+            .variables
+            .iter()
+            .filter(|other| other.member == variable.member && self.terms.width(other.term) == width);
         let siblings: Vec<Term> = siblings.map(|other| other.term).collect();
         for signed in if self.has_signed_test() { &[false, true][..] } else { &[false] } {
-            formulas.extend([self.at_most(variable.initial, term, *signed), self.at_most(term, variable.initial, *signed)]);
+            formulas
+                .extend([self.at_most(variable.initial, term, *signed), self.at_most(term, variable.initial, *signed)]);
             formulas.extend(siblings.iter().map(|&other| self.at_most(term, other, *signed)));
         }
         let gained = self.terms.bv_sub(term, variable.initial);
@@ -288,7 +313,11 @@ impl Guesser<'_> {
     fn closed_forms(&mut self, goal: &[Term], foreign: &FxHashSet<Term>) {
         let (of_loops, all) = (dependents(self.terms, goal, foreign), self.terms.post_order(goal));
         let joins = all.iter().filter(|term| of_loops.contains(term)).flat_map(|&term| self.terms.args(term));
-        let formulas: Vec<Term> = joins.copied().filter(|&term| !of_loops.contains(&term) && self.is_number(term) && !self.terms.args(term).is_empty()).take(MOST_ATOMS).collect();
+        let formulas: Vec<Term> = joins
+            .copied()
+            .filter(|&term| !of_loops.contains(&term) && self.is_number(term) && !self.terms.args(term).is_empty())
+            .take(MOST_ATOMS)
+            .collect();
         for atom in self.atoms.clone() {
             let [a, b] = [0, 1].map(|at| self.terms.args(atom)[at]);
             let (counter, mut limit) = if self.state.contains(&a) { (a, b) } else { (b, a) };
@@ -299,7 +328,10 @@ impl Guesser<'_> {
                 continue;
             }
             for shift in [0, u128::MAX, 1] {
-                let (counter, shift) = (self.terms.resize(counter, self.terms.width(limit), false), self.terms.bv(self.terms.width(limit), shift));
+                let (counter, shift) = (
+                    self.terms.resize(counter, self.terms.width(limit), false),
+                    self.terms.bv(self.terms.width(limit), shift),
+                );
                 let mut substitution = [(limit, self.terms.bv_add(counter, shift))].into_iter().collect();
                 for &formula in &formulas {
                     let value = self.terms.substitute(formula, &mut substitution);

@@ -8,12 +8,12 @@ use std::time::{Duration, Instant};
 use equiv_solver::{Answer, Model, Substitution, Term, Terms};
 use rustc_hash::FxHashSet;
 
+use super::Problem;
+use super::alike::merge_alike;
 use super::candidates::{Candidate, Kind};
 use super::product::Product;
 use super::sample::{self, MOST_TURNS, Simulation};
 use super::turn::{dependents, rewritten};
-use super::Problem;
-use super::alike::merge_alike;
 use crate::prove::{Session, share};
 
 /// The least time that one guess gets when they are checked one by one.
@@ -57,13 +57,19 @@ impl Houdini<'_> {
     fn sample(&mut self, session: &mut Session, deadline: Instant) -> Option<()> {
         let terms = &mut session.values.terms;
         let (start, step) = (self.product.start(terms), self.product.step(terms));
-        let (mut at_start, mut after_step): (Substitution, Substitution) = (start.iter().copied().collect(), step.iter().copied().collect());
+        let (mut at_start, mut after_step): (Substitution, Substitution) =
+            (start.iter().copied().collect(), step.iter().copied().collect());
         let mut wishes = [vec![self.product.steps], self.product.step_facts()].concat();
         if self.product.inner_loops().iter().all(Vec::is_empty) {
-            wishes.extend(wishes.clone().into_iter().map(|wish| terms.substitute(wish, &mut after_step)).collect::<Vec<_>>());
+            wishes.extend(
+                wishes.clone().into_iter().map(|wish| terms.substitute(wish, &mut after_step)).collect::<Vec<_>>(),
+            );
         }
-        let mut opening = |terms: &mut Terms, roots: &[Term]| roots.iter().map(|&root| terms.substitute(root, &mut at_start)).collect::<Vec<_>>();
-        let (wishes, updates) = (opening(terms, &wishes), opening(terms, &step.iter().map(|&(_, next)| next).collect::<Vec<_>>()));
+        let mut opening = |terms: &mut Terms, roots: &[Term]| {
+            roots.iter().map(|&root| terms.substitute(root, &mut at_start)).collect::<Vec<_>>()
+        };
+        let (wishes, updates) =
+            (opening(terms, &wishes), opening(terms, &step.iter().map(|&(_, next)| next).collect::<Vec<_>>()));
         for model in sample::inputs(session, &self.context, &wishes, &updates, share(deadline, 16))? {
             self.simulate(&mut session.values.terms, model, &start, deadline);
         }
@@ -78,7 +84,10 @@ impl Houdini<'_> {
         self.simulation.assign(terms, state.iter().copied());
         for _ in 0..MOST_TURNS / 2 {
             self.candidates.retain(|candidate| self.simulation.holds(terms, candidate.formula));
-            if self.simulation.settle(terms, &loops).is_none() || !self.simulation.holds(terms, goes_on) || Instant::now() > deadline {
+            if self.simulation.settle(terms, &loops).is_none()
+                || !self.simulation.holds(terms, goes_on)
+                || Instant::now() > deadline
+            {
                 break;
             }
             self.simulation.assign(terms, step.iter().copied());
@@ -87,17 +96,27 @@ impl Houdini<'_> {
 
     /// Drops what is costly to prove and, given the simpler guesses that are left, unlikely to be needed.
     fn drop_needless(&mut self) {
-        let defined = |kind: Kind| self.candidates.iter().filter(move |candidate| candidate.kind == kind).filter_map(|candidate| candidate.definition);
+        let defined = |kind: Kind| {
+            self.candidates
+                .iter()
+                .filter(move |candidate| candidate.kind == kind)
+                .filter_map(|candidate| candidate.definition)
+        };
         let counters: FxHashSet<Term> = defined(Kind::Counter).map(|(variable, _)| variable).collect();
-        let member = |term: Term| self.product.variables.iter().find(|variable| variable.term == term).map(|variable| variable.member);
-        let across: FxHashSet<Term> = defined(Kind::Copy).filter(|&(a, b)| member(a) != member(b)).flat_map(|(a, b)| [a, b]).collect();
+        let member = |term: Term| {
+            self.product.variables.iter().find(|variable| variable.term == term).map(|variable| variable.member)
+        };
+        let across: FxHashSet<Term> =
+            defined(Kind::Copy).filter(|&(a, b)| member(a) != member(b)).flat_map(|(a, b)| [a, b]).collect();
         let copies: FxHashSet<Term> = defined(Kind::Copy).map(|(variable, _)| variable).collect();
         let formulas: FxHashSet<Term> = defined(Kind::Progression).map(|(variable, _)| variable).collect();
         self.candidates.retain(|candidate| match (candidate.subject, candidate.kind) {
             (None, _) => true,
             (Some(subject), _) if counters.contains(&subject) => false,
             (Some(subject), Kind::Progression) => !across.contains(&subject),
-            (Some(subject), Kind::Order) => !copies.contains(&subject) && (across.contains(&subject) || !formulas.contains(&subject)),
+            (Some(subject), Kind::Order) => {
+                !copies.contains(&subject) && (across.contains(&subject) || !formulas.contains(&subject))
+            }
             (Some(_), _) => true,
         });
     }
@@ -106,26 +125,46 @@ impl Houdini<'_> {
         let start = self.product.start(&mut session.values.terms);
         loop {
             let (terms, mut substitution) = (&mut session.values.terms, start.iter().copied().collect());
-            let claims: Vec<Term> = self.candidates.iter().map(|candidate| terms.substitute(candidate.formula, &mut substitution)).collect();
+            let claims: Vec<Term> = self
+                .candidates
+                .iter()
+                .map(|candidate| terms.substitute(candidate.formula, &mut substitution))
+                .collect();
             let all = terms.and_all(&claims);
             let query = [&self.context[..], &[terms.not(all)]].concat();
             match session.solve(&query, share(deadline, 8)) {
                 Answer::Unsat => return Some(()),
                 Answer::Sat(model) => self.reject(session, &claims, model, &start, deadline),
-                Answer::Unknown(_) => return self.check_singly(session, &self.context.clone(), &claims, deadline).map(drop),
+                Answer::Unknown(_) => {
+                    return self.check_singly(session, &self.context.clone(), &claims, deadline).map(drop);
+                }
             }
         }
     }
 
     /// Drops the guesses whose claims fail in a model, and those that fail on the run from the state that it gives.
-    fn reject(&mut self, session: &mut Session, claims: &[Term], model: Model, state: &[(Term, Term)], deadline: Instant) {
-        let (terms, mut evaluator, mut claims) = (&mut session.values.terms, equiv_solver::Evaluator::new(), claims.iter());
+    fn reject(
+        &mut self,
+        session: &mut Session,
+        claims: &[Term],
+        model: Model,
+        state: &[(Term, Term)],
+        deadline: Instant,
+    ) {
+        let (terms, mut evaluator, mut claims) =
+            (&mut session.values.terms, equiv_solver::Evaluator::new(), claims.iter());
         self.candidates.retain(|_| claims.next().is_some_and(|&claim| evaluator.eval(terms, &model, claim).is_true()));
         self.simulate(terms, model, state, deadline);
     }
 
     /// Keeps the guesses whose claims the solver proves one by one, and says whether that is all of them.
-    fn check_singly(&mut self, session: &mut Session, facts: &[Term], claims: &[Term], deadline: Instant) -> Option<bool> {
+    fn check_singly(
+        &mut self,
+        session: &mut Session,
+        facts: &[Term],
+        claims: &[Term],
+        deadline: Instant,
+    ) -> Option<bool> {
         let mut open: Vec<Term> = claims.iter().copied().filter(|&claim| claim != Term::TRUE).collect();
         let mut failed = FxHashSet::default();
         open.reverse();
@@ -151,15 +190,23 @@ impl Houdini<'_> {
         let terms = &mut session.values.terms;
         let definitions = self.definitions(terms);
         let mut substitution: Substitution = definitions.iter().copied().collect();
-        let mut formulas: Vec<Term> = self.candidates.iter().map(|candidate| terms.substitute(candidate.formula, &mut substitution)).collect();
+        let mut formulas: Vec<Term> =
+            self.candidates.iter().map(|candidate| terms.substitute(candidate.formula, &mut substitution)).collect();
         let mut seen = FxHashSet::default();
         formulas.retain(|&formula| formula != Term::TRUE && seen.insert(formula));
 
-        let widened = self.candidates.iter().filter(|candidate| candidate.kind == Kind::Widened).filter_map(|candidate| candidate.definition);
+        let widened = self
+            .candidates
+            .iter()
+            .filter(|candidate| candidate.kind == Kind::Widened)
+            .filter_map(|candidate| candidate.definition);
         let mut substitution: Substitution = definitions.iter().copied().chain(widened).collect();
         let mut facts = [&self.context[..], &formulas].concat();
         facts.extend(self.product.step_facts().into_iter().map(|fact| terms.substitute(fact, &mut substitution)));
-        let mut loops = self.product.inner_loops().map(|loops| loops.iter().map(|inner| rewritten(terms, inner, &mut substitution)).collect());
+        let mut loops = self
+            .product
+            .inner_loops()
+            .map(|loops| loops.iter().map(|inner| rewritten(terms, inner, &mut substitution)).collect());
         let merged = merge_alike(terms, &mut loops, &mut facts);
         if !merged.is_empty() {
             substitution = definitions.iter().copied().chain(merged).collect();
@@ -204,11 +251,16 @@ impl Houdini<'_> {
             _ if Instant::now() >= deadline => None,
             Answer::Sat(model) => {
                 let terms = &mut session.values.terms;
-                let state: Vec<(Term, Term)> = step.iter().map(|&(variable, next)| (variable, terms.substitute(next, &mut invariant.substitution))).collect();
+                let state: Vec<(Term, Term)> = step
+                    .iter()
+                    .map(|&(variable, next)| (variable, terms.substitute(next, &mut invariant.substitution)))
+                    .collect();
                 self.reject(session, &claims, model, &state, deadline);
                 Some(false)
             }
-            Answer::Unknown(_) => self.check_singly(session, &[&invariant.step.facts[..], &[steps]].concat(), &claims, deadline),
+            Answer::Unknown(_) => {
+                self.check_singly(session, &[&invariant.step.facts[..], &[steps]].concat(), &claims, deadline)
+            }
         }
     }
 }
@@ -216,7 +268,10 @@ impl Houdini<'_> {
 impl Invariant {
     /// The invariant for people.
     pub fn describe(&self, terms: &Terms) -> Vec<String> {
-        let definitions = self.definitions.iter().map(|&(variable, value)| format!("{} = {}", terms.show(variable), terms.show(value)));
+        let definitions = self
+            .definitions
+            .iter()
+            .map(|&(variable, value)| format!("{} = {}", terms.show(variable), terms.show(value)));
         definitions.chain(self.formulas.iter().map(|&formula| terms.show(formula))).collect()
     }
 }

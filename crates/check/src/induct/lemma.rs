@@ -29,14 +29,19 @@ pub(super) struct Lemma {
 pub(super) fn last_turn(session: &mut Session, summary: &LoopSummary) -> (Vec<Term>, Vec<LoopSummary>) {
     let terms = &mut session.values.terms;
     let (has_last, stops) = (terms.and(summary.entered, summary.ends), terms.not(summary.repeats));
-    let mut facts: Vec<Term> = summary.body.facts.iter().chain([&stops]).map(|&fact| terms.implies(has_last, fact)).collect();
+    let mut facts: Vec<Term> =
+        summary.body.facts.iter().chain([&stops]).map(|&fact| terms.implies(has_last, fact)).collect();
     if summary.repeats != Term::FALSE {
         let count = if summary.body.loops.is_empty() { OPENING_TURNS } else { 1 };
         let opening = turns(terms, summary, &initial_state(summary), summary.entered, count);
         let ending = ending_among(terms, summary, &opening);
         facts.push(ending);
     }
-    let inner = summary.body.loops.iter().map(|inner| LoopSummary { entered: terms.and(has_last, inner.entered), ..inner.clone() });
+    let inner = summary
+        .body
+        .loops
+        .iter()
+        .map(|inner| LoopSummary { entered: terms.and(has_last, inner.entered), ..inner.clone() });
     (facts, inner.collect())
 }
 
@@ -59,23 +64,40 @@ fn is_final(terms: &mut Terms, summary: &LoopSummary, state: &[Term]) -> Term {
 }
 
 /// Finds an invariant of one loop, or of two in this alignment, and draws its consequences.
-pub(super) fn derive(session: &mut Session, nodes: &[Node], alignment: Alignment, context: &[Term], goal: &[Term], depth: u32, deadline: Instant) -> Option<Lemma> {
+pub(super) fn derive(
+    session: &mut Session,
+    nodes: &[Node],
+    alignment: Alignment,
+    context: &[Term],
+    goal: &[Term],
+    depth: u32,
+    deadline: Instant,
+) -> Option<Lemma> {
     let terms = &mut session.values.terms;
     let product = Product::new(terms, nodes, alignment);
     let candidates = guess(terms, &product, goal, &nodes.iter().flat_map(|node| results(&node.summary)).collect());
     let context = [context, &product.opening_facts, &[product.starts]].concat();
     let inherited = context.len();
-    let mut invariant = Houdini { product: &product, context, candidates, depth, simulation: Simulation::new() }.run(session, deadline)?;
-    let in_step = alignment.stride == [1; 2] && !alignment.looks_ahead && ends_together(session, &product, &mut invariant, deadline);
-    let must_end = nodes.len() == 1 && !session.options.partial && has_ranking(session, &product, &mut invariant, deadline);
+    let mut invariant = Houdini { product: &product, context, candidates, depth, simulation: Simulation::new() }
+        .run(session, deadline)?;
+    let in_step = alignment.stride == [1; 2]
+        && !alignment.looks_ahead
+        && ends_together(session, &product, &mut invariant, deadline);
+    let must_end =
+        nodes.len() == 1 && !session.options.partial && has_ranking(session, &product, &mut invariant, deadline);
     if depth == 0 {
-        let title = if nodes.len() == 1 { "An invariant of one loop".to_owned() } else { format!("The loops aligned {}, with the invariant", alignment.describe()) };
+        let title = if nodes.len() == 1 {
+            "An invariant of one loop".to_owned()
+        } else {
+            format!("The loops aligned {}, with the invariant", alignment.describe())
+        };
         session.note(|values| (title, invariant.describe(&values.terms)));
     }
 
     let terms = &mut session.values.terms;
     let entered: Vec<Term> = nodes.iter().map(|node| node.summary.entered).chain([product.starts]).collect();
-    let (started, finishes) = (terms.and_all(&entered), if must_end { Term::TRUE } else { terms.var("finishes", Sort::BOOL) });
+    let (started, finishes) =
+        (terms.and_all(&entered), if must_end { Term::TRUE } else { terms.var("finishes", Sort::BOOL) });
     let endless = never_ending(terms, nodes, &mut invariant, &product);
     // The product's variables now stand for the state in which it makes no further step.
     let mut last = if in_step { invariant.formulas.clone() } else { invariant.step.facts.split_off(inherited) };
@@ -88,7 +110,11 @@ pub(super) fn derive(session: &mut Session, nodes: &[Node], alignment: Alignment
     for (node, member) in nodes.iter().zip(&product.members) {
         let has_inner = !node.summary.body.loops.is_empty();
         let tail = &member.turns[..member.needed + if has_inner || nodes.len() == 1 { 0 } else { 1 }];
-        let ending = if in_step { is_final(terms, &node.summary, &tail[0].start) } else { ending_among(terms, &node.summary, tail) };
+        let ending = if in_step {
+            is_final(terms, &node.summary, &tail[0].start)
+        } else {
+            ending_among(terms, &node.summary, tail)
+        };
         last.push(terms.substitute(ending, &mut invariant.substitution));
         if !in_step && nodes.len() > 1 {
             remainders.push(remainder(terms, &node.summary, &tail[..member.needed], known, &mut invariant));
@@ -106,7 +132,10 @@ fn never_ending(terms: &mut Terms, nodes: &[Node], invariant: &mut Invariant, pr
     let mut parts: Vec<Term> = nodes.iter().map(|node| terms.not(node.summary.ends)).collect();
     let worlds = nodes.iter().zip(&product.members).map(|(node, member)| {
         let position = node.summary.variables.iter().position(|variable| variable.term == node.summary.world);
-        terms.substitute(position.map_or(node.summary.world, |at| member.turns[0].start[at]), &mut invariant.substitution)
+        terms.substitute(
+            position.map_or(node.summary.world, |at| member.turns[0].start[at]),
+            &mut invariant.substitution,
+        )
     });
     if let ([old, new], [old_node, new_node]) = (&worlds.collect::<Vec<_>>()[..], nodes)
         && old == new
@@ -117,16 +146,30 @@ fn never_ending(terms: &mut Terms, nodes: &[Node], invariant: &mut Invariant, pr
 }
 
 /// The loop as it goes on after these turns.
-fn remainder(terms: &mut Terms, summary: &LoopSummary, turns: &[Turn], known: Term, invariant: &mut Invariant) -> LoopSummary {
+fn remainder(
+    terms: &mut Terms,
+    summary: &LoopSummary,
+    turns: &[Turn],
+    known: Term,
+    invariant: &mut Invariant,
+) -> LoopSummary {
     let (turn, mut conditions) = (&turns[turns.len() - 1], vec![known]);
     let mut image = |term: Term| terms.substitute(term, &mut invariant.substitution);
     conditions.push(image(turn.repeats));
-    let variables = summary.variables.iter().zip(&turn.next).map(|(variable, &next)| LoopVariable { initial: image(next), ..*variable });
+    let variables = summary
+        .variables
+        .iter()
+        .zip(&turn.next)
+        .map(|(variable, &next)| LoopVariable { initial: image(next), ..*variable });
     LoopSummary { variables: variables.collect(), entered: terms.and_all(&conditions), ..summary.clone() }
 }
 
 fn accounts_for_all(product: &Product, invariant: &Invariant) -> bool {
-    let equalities = invariant.candidates.iter().filter(|candidate| candidate.kind <= Kind::Copy).filter_map(|candidate| candidate.definition);
+    let equalities = invariant
+        .candidates
+        .iter()
+        .filter(|candidate| candidate.kind <= Kind::Copy)
+        .filter_map(|candidate| candidate.definition);
     let related: Vec<Term> = equalities.flat_map(|(a, b)| [a, b]).collect();
     product.variables.iter().all(|variable| related.contains(&variable.term))
 }
@@ -143,9 +186,14 @@ fn ends_together(session: &mut Session, product: &Product, invariant: &mut Invar
 /// Whether every step moves some quantity the same way. There are finitely many values, so the steps then run out.
 fn has_ranking(session: &mut Session, product: &Product, invariant: &mut Invariant, deadline: Instant) -> bool {
     let terms = &mut session.values.terms;
-    let mut measures: Vec<Term> = product.variables.iter().map(|variable| variable.term).filter(|&term| terms.width(term) > 1).collect();
+    let mut measures: Vec<Term> =
+        product.variables.iter().map(|variable| variable.term).filter(|&term| terms.width(term) > 1).collect();
     let tests = terms.post_order(&[product.members[0].turns[0].repeats]);
-    let inner = super::turn::dependents(terms, &tests, &super::turn::with_inner(&product.members[0].turns[0].loops).into_iter().flat_map(results).collect());
+    let inner = super::turn::dependents(
+        terms,
+        &tests,
+        &super::turn::with_inner(&product.members[0].turns[0].loops).into_iter().flat_map(results).collect(),
+    );
     for test in tests.into_iter().filter(|test| !inner.contains(test)) {
         if let (Op::BvUlt | Op::BvSlt | Op::Eq, &[a, b]) = (terms.op(test), terms.args(test))
             && terms.width(a) > 1
@@ -157,7 +205,8 @@ fn has_ranking(session: &mut Session, product: &Product, invariant: &mut Invaria
     let mut claims = Vec::new();
     for before in measures {
         let after = terms.substitute(before, &mut after_step);
-        let moves = [terms.ult(after, before), terms.ult(before, after), terms.slt(after, before), terms.slt(before, after)];
+        let moves =
+            [terms.ult(after, before), terms.ult(before, after), terms.slt(after, before), terms.slt(before, after)];
         claims.extend(moves.map(|claim| terms.substitute(claim, &mut invariant.substitution)));
     }
     let steps = terms.substitute(product.steps, &mut invariant.substitution);

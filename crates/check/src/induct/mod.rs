@@ -21,8 +21,8 @@ use rustc_hash::FxHashSet;
 use crate::encode::LoopSummary;
 use crate::prove::{Goal, Session, share};
 use crate::{Method, Side};
-use alike::merge_alike;
 use align::Alignment;
+use alike::merge_alike;
 
 /// How often what is left of a loop, once its partner has ended, may itself be split.
 const MOST_REMAINDERS: u8 = 1;
@@ -33,7 +33,8 @@ pub(crate) fn prove(session: &mut Session, goal: &Goal, deadline: Instant) -> Op
     let mut formulas = goal.query(&[differs]);
     let mut loops = [goal.old.scope.loops.clone(), goal.new.scope.loops.clone()];
     if !goal.has_loops() {
-        return matches!(session.solve_shown("Can the two differ?", &formulas, deadline), Answer::Unsat).then_some(session.method);
+        return matches!(session.solve_shown("Can the two differ?", &formulas, deadline), Answer::Unsat)
+            .then_some(session.method);
     }
     turn::drop_dead_variables(&session.values.terms, &mut loops, &formulas[goal.facts.len()..]);
     if !merge_alike(&mut session.values.terms, &mut loops, &mut formulas).is_empty() {
@@ -96,7 +97,13 @@ impl Problem {
         loop {
             let has_more = self.next_attempt(&vec![true; self.nodes.len()]).is_some();
             // Before any lemma, an answer is only worth a moment: it is almost always that there is a model.
-            let parts = if !has_more { 1 } else if is_first { 40 } else { 4 };
+            let parts = if !has_more {
+                1
+            } else if is_first {
+                40
+            } else {
+                4
+            };
             let answer = session.solve(&[&self.facts, formulas].concat(), share(deadline, parts));
             let entered = match &answer {
                 Answer::Unsat => return answer,
@@ -110,7 +117,9 @@ impl Problem {
                 }
                 match self.next_attempt(&entered) {
                     Some(attempt) => self.attempt(session, attempt, formulas, share(deadline, 2)),
-                    None if matches!(answer, Answer::Unknown(_)) && has_more => return session.solve(&[&self.facts, formulas].concat(), deadline),
+                    None if matches!(answer, Answer::Unknown(_)) && has_more => {
+                        return session.solve(&[&self.facts, formulas].concat(), deadline);
+                    }
                     None => return answer,
                 }
             }
@@ -120,22 +129,40 @@ impl Problem {
 
     fn entered(&self, session: &Session, model: &Model) -> Vec<bool> {
         let mut evaluator = Evaluator::new();
-        self.nodes.iter().map(|node| evaluator.eval(&session.values.terms, model, node.summary.entered).is_true()).collect()
+        self.nodes
+            .iter()
+            .map(|node| evaluator.eval(&session.values.terms, model, node.summary.entered).is_true())
+            .collect()
     }
 
     /// The most promising attempt that is left, on loops that are entered.
     fn next_attempt(&self, entered: &[bool]) -> Option<Attempt> {
         let on = |side| (0..entered.len()).filter(move |&at| entered[at] && self.nodes[at].side == side);
-        let is_shared = |at: usize| (0..entered.len()).any(|other| other != at && entered[other] && self.nodes[other].side != self.nodes[at].side && self.nodes[other].summary.ends == self.nodes[at].summary.ends);
+        let is_shared = |at: usize| {
+            (0..entered.len()).any(|other| {
+                other != at
+                    && entered[other]
+                    && self.nodes[other].side != self.nodes[at].side
+                    && self.nodes[other].summary.ends == self.nodes[at].summary.ends
+            })
+        };
         let whole = |side| on(side).filter(|&at| self.nodes[at].remainders == 0 && !is_shared(at)).collect::<Vec<_>>();
         let (old, new) = (whole(Side::Old), whole(Side::New));
         // Loops of the same rank, and then each of the extra ones with the other side's last.
         let ranks = 0..if old.is_empty() || new.is_empty() { 0 } else { old.len().max(new.len()) };
-        let likely: Vec<(usize, usize)> = ranks.map(|rank| (old[rank.min(old.len() - 1)], new[rank.min(new.len() - 1)])).collect();
+        let likely: Vec<(usize, usize)> =
+            ranks.map(|rank| (old[rank.min(old.len() - 1)], new[rank.min(new.len() - 1)])).collect();
         let all = on(Side::Old).flat_map(|old| on(Side::New).map(move |new| (old, new)));
-        let others: Vec<(usize, usize)> = all.filter(|&(old, new)| !is_shared(old) && !is_shared(new) && !likely.contains(&(old, new))).collect();
-        let alone = |remainders: bool| (0..entered.len()).filter(move |&at| entered[at] && (self.nodes[at].remainders > 0) == remainders).map(Attempt::Alone);
-        let pairs = |pairs: &[(usize, usize)], round: usize| pairs.iter().map(|&(old, new)| Attempt::Pair(old, new, round)).collect::<Vec<_>>();
+        let others: Vec<(usize, usize)> =
+            all.filter(|&(old, new)| !is_shared(old) && !is_shared(new) && !likely.contains(&(old, new))).collect();
+        let alone = |remainders: bool| {
+            (0..entered.len())
+                .filter(move |&at| entered[at] && (self.nodes[at].remainders > 0) == remainders)
+                .map(Attempt::Alone)
+        };
+        let pairs = |pairs: &[(usize, usize)], round: usize| {
+            pairs.iter().map(|&(old, new)| Attempt::Pair(old, new, round)).collect::<Vec<_>>()
+        };
         let rounds = if self.depth == 0 { align::MOST_ALIGNMENTS } else { 2 };
         let mut order = pairs(&likely, 0);
         order.extend(pairs(&likely, 1));
@@ -158,17 +185,27 @@ impl Problem {
             Attempt::Alone(_) => Some(Alignment::alone(&session.values.terms, &members[0].summary)),
         };
         let Some(alignment) = alignment else { return };
-        let Some(lemma) = lemma::derive(session, &members, alignment, &context, goal, self.depth, deadline) else { return };
+        let Some(lemma) = lemma::derive(session, &members, alignment, &context, goal, self.depth, deadline) else {
+            return;
+        };
         self.facts.extend(lemma.facts);
         if let (Attempt::Pair(old, new, _), true) = (attempt, lemma.is_complete) {
             self.tried.extend((0..align::MOST_ALIGNMENTS).map(|round| Attempt::Pair(old, new, round)));
         }
-        for (member, summary) in members.into_iter().zip(lemma.remainders).filter(|(member, _)| member.remainders < MOST_REMAINDERS) {
+        for (member, summary) in
+            members.into_iter().zip(lemma.remainders).filter(|(member, _)| member.remainders < MOST_REMAINDERS)
+        {
             self.nodes.push(Node { summary, remainders: member.remainders + 1, ..member });
         }
     }
 
-    fn next_alignment(&mut self, session: &mut Session, pair: (usize, usize), context: &[Term], deadline: Instant) -> Option<Alignment> {
+    fn next_alignment(
+        &mut self,
+        session: &mut Session,
+        pair: (usize, usize),
+        context: &[Term],
+        deadline: Instant,
+    ) -> Option<Alignment> {
         if !self.alignments.iter().any(|(known, _)| *known == pair) {
             let loops = [&self.nodes[pair.0].summary, &self.nodes[pair.1].summary];
             self.alignments.push((pair, align::propose(session, loops, context, deadline)));
@@ -180,7 +217,8 @@ impl Problem {
     /// What is known when the members start: that they are entered, and the facts that speak of no later turn.
     fn context(&self, session: &Session, members: &[Node]) -> Vec<Term> {
         let terms = &session.values.terms;
-        let is_later = |node: &&Node| members.iter().any(|member| member.side == node.side && member.place <= node.place);
+        let is_later =
+            |node: &&Node| members.iter().any(|member| member.side == node.side && member.place <= node.place);
         let results = self.nodes.iter().filter(is_later).flat_map(|node| turn::results(&node.summary));
         let later = turn::dependents(terms, &self.facts, &results.collect());
         let earlier = self.facts.iter().copied().filter(|fact| !later.contains(fact));

@@ -44,7 +44,14 @@ pub(super) struct Product {
 impl Product {
     pub fn new(terms: &mut Terms, nodes: &[Node], alignment: Alignment) -> Self {
         let count = terms.bv_var("steps", 64);
-        let mut product = Self { members: Vec::new(), variables: Vec::new(), count, starts: Term::TRUE, opening_facts: Vec::new(), steps: Term::TRUE };
+        let mut product = Self {
+            members: Vec::new(),
+            variables: Vec::new(),
+            count,
+            starts: Term::TRUE,
+            opening_facts: Vec::new(),
+            steps: Term::TRUE,
+        };
         for (member, Node { side, summary, .. }) in nodes.iter().enumerate() {
             let mut start = initial_state(summary);
             for turn in turns(terms, summary, &start.clone(), Term::TRUE, alignment.peel[member]) {
@@ -58,10 +65,17 @@ impl Product {
                 terms.var(&name, terms.sort(variable.term))
             };
             let state: Vec<Term> = summary.variables.iter().map(fresh).collect();
-            let (stride, needed) = (alignment.stride[member], alignment.stride[member] + usize::from(alignment.looks_ahead));
+            let (stride, needed) =
+                (alignment.stride[member], alignment.stride[member] + usize::from(alignment.looks_ahead));
             let turns = turns(terms, summary, &state, Term::TRUE, needed + 2);
             product.steps = terms.and(product.steps, turns[needed - 1].repeats);
-            let variable = |at: usize| Variable { term: state[at], member, initial: start[at], after_turn: turns[0].next[at], next: turns[stride - 1].next[at] };
+            let variable = |at: usize| Variable {
+                term: state[at],
+                member,
+                initial: start[at],
+                after_turn: turns[0].next[at],
+                next: turns[stride - 1].next[at],
+            };
             product.variables.extend((0..state.len()).map(variable));
             product.members.push(Member { side: *side, turns, stride, needed });
         }
@@ -81,18 +95,29 @@ impl Product {
     pub fn inner_loops(&self) -> [Vec<LoopSummary>; 2] {
         [Side::Old, Side::New].map(|side| {
             let members = self.members.iter().filter(|member| member.side == side);
-            members.flat_map(|member| &member.turns[..member.needed]).flat_map(|turn| turn.loops.iter().cloned()).collect()
+            members
+                .flat_map(|member| &member.turns[..member.needed])
+                .flat_map(|turn| turn.loops.iter().cloned())
+                .collect()
         })
     }
 
     /// Each variable, the count included, with its value at the start.
     pub fn start(&self, terms: &mut Terms) -> Vec<(Term, Term)> {
-        self.variables.iter().map(|variable| (variable.term, variable.initial)).chain([(self.count, terms.bv(64, 0))]).collect()
+        self.variables
+            .iter()
+            .map(|variable| (variable.term, variable.initial))
+            .chain([(self.count, terms.bv(64, 0))])
+            .collect()
     }
 
     /// Each variable, the count included, with its value after a step.
     pub fn step(&self, terms: &mut Terms) -> Vec<(Term, Term)> {
         let one = terms.bv(64, 1);
-        self.variables.iter().map(|variable| (variable.term, variable.next)).chain([(self.count, terms.bv_add(self.count, one))]).collect()
+        self.variables
+            .iter()
+            .map(|variable| (variable.term, variable.next))
+            .chain([(self.count, terms.bv_add(self.count, one))])
+            .collect()
     }
 }

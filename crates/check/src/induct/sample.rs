@@ -34,7 +34,9 @@ impl Simulation {
 
     /// What the model leaves open is chosen at random.
     pub fn value(&mut self, terms: &Terms, term: Term) -> Value {
-        self.evaluator.eval_extending(terms, &mut self.model, term, |open, _| random(terms, terms.sort(open), &mut self.rng, false))
+        self.evaluator.eval_extending(terms, &mut self.model, term, |open, _| {
+            random(terms, terms.sort(open), &mut self.rng, false)
+        })
     }
 
     pub fn holds(&mut self, terms: &Terms, formula: Term) -> bool {
@@ -43,7 +45,8 @@ impl Simulation {
 
     /// Gives all the variables their new values at once.
     pub fn assign(&mut self, terms: &Terms, assignments: impl Iterator<Item = (Term, Term)>) {
-        let values: Vec<(Term, Value)> = assignments.map(|(variable, term)| (variable, self.value(terms, term))).collect();
+        let values: Vec<(Term, Value)> =
+            assignments.map(|(variable, term)| (variable, self.value(terms, term))).collect();
         self.set_all(values);
     }
 
@@ -98,7 +101,9 @@ impl Simulation {
     /// Another value for a variable. An array is changed where it is read, or else as a whole.
     fn changed(&mut self, terms: &Terms, variable: Term, reads: &[Term], small: bool) -> Value {
         let sort = terms.sort(variable);
-        let (Value::Array(mut array), SortKind::Array(_, element), true) = (self.value(terms, variable), terms.kind(sort), self.rng.bool()) else {
+        let (Value::Array(mut array), SortKind::Array(_, element), true) =
+            (self.value(terms, variable), terms.kind(sort), self.rng.bool())
+        else {
             return random(terms, sort, &mut self.rng, small);
         };
         for &read in reads.iter().filter(|&&read| terms.sort(terms.args(read)[0]) == sort) {
@@ -112,16 +117,23 @@ impl Simulation {
 fn random(terms: &Terms, sort: Sort, rng: &mut fastrand::Rng, small: bool) -> Value {
     match terms.kind(sort) {
         SortKind::Bool => Value::Bool(rng.bool()),
-        SortKind::BitVec(width) => Value::BitVec(BitVec::new(width, match rng.u8(..if small { 4 } else { 8 }) {
-            0 => rng.u128(..4),
-            1..=3 => rng.u128(..24),
-            4 => rng.u128(..12).wrapping_neg(),
-            5 => rng.u128(..2000),
-            _ => rng.u128(..) >> rng.u32(..64) >> (128 - width.min(128)),
-        })),
+        SortKind::BitVec(width) => Value::BitVec(BitVec::new(
+            width,
+            match rng.u8(..if small { 4 } else { 8 }) {
+                0 => rng.u128(..4),
+                1..=3 => rng.u128(..24),
+                4 => rng.u128(..12).wrapping_neg(),
+                5 => rng.u128(..2000),
+                _ => rng.u128(..) >> rng.u32(..64) >> (128 - width.min(128)),
+            },
+        )),
         SortKind::Array(index, element) => {
             let is_sizes = terms.kind(index) == SortKind::BitVec(16);
-            let mut array = ArrayValue::new(if is_sizes { Value::BitVec(BitVec::new(47, 1 << 46)) } else { random(terms, element, rng, small) });
+            let mut array = ArrayValue::new(if is_sizes {
+                Value::BitVec(BitVec::new(47, 1 << 46))
+            } else {
+                random(terms, element, rng, small)
+            });
             if terms.kind(index) == SortKind::BitVec(64) {
                 for at in 0..24 {
                     array.store(Value::BitVec(BitVec::new(64, at)), random(terms, element, rng, small));
@@ -136,7 +148,13 @@ fn random(terms: &Terms, sort: Sort, rng: &mut fastrand::Rng, small: bool) -> Va
 
 /// Varied inputs that satisfy the context, starting from one that also satisfies `wishes` if that can be found.
 /// `None` if there is no input at all.
-pub(super) fn inputs(session: &mut Session, context: &[Term], wishes: &[Term], relevant: &[Term], deadline: Instant) -> Option<Vec<Model>> {
+pub(super) fn inputs(
+    session: &mut Session,
+    context: &[Term],
+    wishes: &[Term],
+    relevant: &[Term],
+    deadline: Instant,
+) -> Option<Vec<Model>> {
     let mut answer = session.solve(&[context, wishes].concat(), deadline);
     if !matches!(answer, Answer::Sat(_)) {
         answer = session.solve(context, deadline + (deadline - Instant::now().min(deadline)));

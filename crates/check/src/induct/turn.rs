@@ -20,16 +20,28 @@ pub(super) struct Turn {
 }
 
 /// Up to `count` turns in a row, of which the first is run if `guard` holds.
-pub(super) fn turns(terms: &mut Terms, summary: &LoopSummary, start: &[Term], mut guard: Term, count: usize) -> Vec<Turn> {
+pub(super) fn turns(
+    terms: &mut Terms,
+    summary: &LoopSummary,
+    start: &[Term],
+    mut guard: Term,
+    count: usize,
+) -> Vec<Turn> {
     let mut state = start.to_vec();
     let mut turns = Vec::new();
     for _ in 0..count {
-        let mut substitution: Substitution = summary.variables.iter().map(|variable| variable.term).zip(state.iter().copied()).collect();
+        let mut substitution: Substitution =
+            summary.variables.iter().map(|variable| variable.term).zip(state.iter().copied()).collect();
         rename_locals(terms, &summary.body, &mut substitution);
         let copy = rewritten(terms, summary, &mut substitution);
         let (admitted, stops) = (terms.not(copy.voids), terms.not(copy.repeats));
         let facts = copy.body.facts.iter().chain([&admitted]).map(|&fact| terms.implies(guard, fact)).collect();
-        let loops = copy.body.loops.into_iter().map(|inner| LoopSummary { entered: terms.and(guard, inner.entered), ..inner }).collect();
+        let loops = copy
+            .body
+            .loops
+            .into_iter()
+            .map(|inner| LoopSummary { entered: terms.and(guard, inner.entered), ..inner })
+            .collect();
         let next: Vec<Term> = copy.variables.iter().map(|variable| variable.next).collect();
         let (is_last, start) = (terms.and(guard, stops), std::mem::replace(&mut state, next.clone()));
         guard = terms.and(guard, copy.repeats);
@@ -63,9 +75,14 @@ pub(super) fn initial_state(summary: &LoopSummary) -> Vec<Term> {
 pub(super) fn rewritten(terms: &mut Terms, summary: &LoopSummary, substitution: &mut Substitution) -> LoopSummary {
     let loops = summary.body.loops.iter().map(|inner| rewritten(terms, inner, substitution)).collect();
     let mut image = |term: Term| terms.substitute(term, substitution);
-    let variable = |variable: &LoopVariable| LoopVariable { term: image(variable.term), initial: image(variable.initial), next: image(variable.next) };
+    let variable = |variable: &LoopVariable| LoopVariable {
+        term: image(variable.term),
+        initial: image(variable.initial),
+        next: image(variable.next),
+    };
     let variables = summary.variables.iter().map(variable).collect();
-    let [facts, choices] = [&summary.body.facts, &summary.body.choices].map(|terms| terms.iter().map(|&term| image(term)).collect());
+    let [facts, choices] =
+        [&summary.body.facts, &summary.body.choices].map(|terms| terms.iter().map(|&term| image(term)).collect());
     LoopSummary {
         span: summary.span,
         entered: image(summary.entered),
@@ -103,9 +120,11 @@ pub(super) fn with_inner<'s>(loops: impl IntoIterator<Item = &'s LoopSummary>) -
 /// Turns the variables on which nothing depends into free choices, so that no invariant is sought for them.
 pub(super) fn drop_dead_variables(terms: &Terms, loops: &mut [Vec<LoopSummary>; 2], goal: &[Term]) {
     let all = with_inner(loops.iter().flatten());
-    let mut pending: Vec<Term> = all.iter().flat_map(|summary| [summary.entered, summary.repeats, summary.voids, summary.world]).collect();
+    let mut pending: Vec<Term> =
+        all.iter().flat_map(|summary| [summary.entered, summary.repeats, summary.voids, summary.world]).collect();
     pending.extend(goal);
-    let (mut live, mut unseen): (FxHashSet<Term>, Vec<&LoopVariable>) = (FxHashSet::default(), all.iter().flat_map(|summary| &summary.variables).collect());
+    let (mut live, mut unseen): (FxHashSet<Term>, Vec<&LoopVariable>) =
+        (FxHashSet::default(), all.iter().flat_map(|summary| &summary.variables).collect());
     while !pending.is_empty() {
         terms.post_order_where(&std::mem::take(&mut pending), |term| live.insert(term));
         let reached = unseen.extract_if(.., |variable| live.contains(&variable.term));
