@@ -3,13 +3,13 @@
 use std::ops::ControlFlow::{self, Break, Continue};
 use std::time::Instant;
 
-use equiv_ir::Semantics;
+use equiv_ir::{Module, Semantics};
 use equiv_solver::{Answer, Model, Reason, Refine, Term};
 
 use crate::encode::{Abort, Inputs, Loops, Plan, Program, Stop};
 use crate::obstacle::{Obstacle, Obstacles};
 use crate::pair::{Pair, identical, link};
-use crate::prove::{Goal, Modular, Realism, Session, Witness, share};
+use crate::prove::{Goal, Modular, Realism, Session, Witness, as_loops, share};
 use crate::search::{Exhaustion, Inconclusive, Search};
 use crate::{Method, Options, Report, Verdict, Version, induct};
 
@@ -30,11 +30,14 @@ pub fn check(old: Version, new: Version, options: &Options) -> Report {
     let builds = options.builds(effects.profiles);
     let deadline =
         start.checked_add(options.timeout).unwrap_or(start + std::time::Duration::from_secs(u32::MAX.into()));
+    let looped: Vec<Option<Module>> = builds.iter().map(|&semantics| as_loops(&pair, &program, semantics)).collect();
+    let looped: Vec<Option<Program>> = looped.iter().map(|module| module.as_ref().map(Program::new)).collect();
     let mut session = Session::new(&pair.module.types, options);
     let inputs = Inputs::new(&mut session.values, &program, pair.old, pair.new);
     let mut driver = Driver {
         pair: &pair,
         program: &program,
+        looped: &looped,
         search: Search::new(&pair, &builds, options.partial, deadline),
         builds: builds
             .into_iter()
@@ -73,6 +76,8 @@ struct Build {
 struct Driver<'d, 'a> {
     pair: &'d Pair,
     program: &'d Program<'a>,
+    /// For each build, the program with its one-sided recursion as loops, where that can be done.
+    looped: &'d [Option<Program<'a>>],
     session: Session<'a>,
     inputs: Inputs,
     search: Search<'d>,
@@ -160,8 +165,14 @@ impl Driver<'_, '_> {
     fn goal(&mut self, build: usize, loops: Loops, deadline: Instant) -> Option<Goal> {
         let (semantics, partial) = (self.builds[build].semantics, self.session.options.partial);
         let plan = Plan { semantics, partial, loops, abstracted: Default::default(), unfold: [0; 2], deadline };
-        let goal =
-            Goal::new(&mut self.session.values, self.program, &self.inputs, &plan, [self.pair.old, self.pair.new]);
+        let looped = self.looped[build].as_ref().filter(|_| !matches!(loops, Loops::Unroll(_)));
+        let goal = Goal::new(
+            &mut self.session.values,
+            looped.unwrap_or(self.program),
+            &self.inputs,
+            &plan,
+            [self.pair.old, self.pair.new],
+        );
         goal.map_err(|abort| {
             self.obstacles.add(if abort == Abort::Timeout {
                 Obstacle::Solver(Reason::Timeout)
@@ -184,7 +195,8 @@ impl Driver<'_, '_> {
     fn direct(&mut self, build: usize, deadline: Instant) -> Flow {
         let Some(goal) = self.goal(build, Loops::Summarise, deadline) else { return Continue(()) };
         self.obstacles.note_loops(&goal);
-        self.builds[build].is_loop_free = goal.is_exact() && goal.gaps().all(|gap| gap.stop != Stop::Cut);
+        self.builds[build].is_loop_free =
+            self.looped[build].is_none() && goal.is_exact() && goal.gaps().all(|gap| gap.stop != Stop::Cut);
         if self.builds[build].is_loop_free && self.has_no_difference(build, &goal, deadline)? {
             self.close_gaps(build, &goal, deadline);
         }
