@@ -5,7 +5,7 @@
 
 use std::time::{Duration, Instant};
 
-use equiv_solver::{Answer, Model, Substitution, Term, Terms};
+use equiv_solver::{Answer, Model, Op, Substitution, Term, Terms};
 use rustc_hash::FxHashSet;
 
 use super::Problem;
@@ -194,6 +194,9 @@ impl Houdini<'_> {
             self.candidates.iter().map(|candidate| terms.substitute(candidate.formula, &mut substitution)).collect();
         let mut seen = FxHashSet::default();
         formulas.retain(|&formula| formula != Term::TRUE && seen.insert(formula));
+        formulas.retain(|&formula| {
+            terms.op(formula) != Op::Or || !terms.args(formula).iter().any(|part| seen.contains(part))
+        });
 
         let widened = self
             .candidates

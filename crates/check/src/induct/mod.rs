@@ -138,14 +138,8 @@ impl Problem {
     /// The most promising attempt that is left, on loops that are entered.
     fn next_attempt(&self, entered: &[bool]) -> Option<Attempt> {
         let on = |side| (0..entered.len()).filter(move |&at| entered[at] && self.nodes[at].side == side);
-        let is_shared = |at: usize| {
-            (0..entered.len()).any(|other| {
-                other != at
-                    && entered[other]
-                    && self.nodes[other].side != self.nodes[at].side
-                    && self.nodes[other].summary.ends == self.nodes[at].summary.ends
-            })
-        };
+        let shared: Vec<bool> = (0..entered.len()).map(|at| entered[at] && self.is_shared(at, entered)).collect();
+        let is_shared = |at: usize| shared[at];
         let whole = |side| on(side).filter(|&at| self.nodes[at].remainders == 0 && !is_shared(at)).collect::<Vec<_>>();
         let (old, new) = (whole(Side::Old), whole(Side::New));
         // Loops of the same rank, and then each of the extra ones with the other side's last.
@@ -171,6 +165,16 @@ impl Problem {
         order.extend((2..rounds).flat_map(|round| pairs(&likely, round)));
         order.extend(alone(false));
         order.into_iter().find(|attempt| !self.tried.contains(attempt))
+    }
+
+    /// Whether the other side has a loop with all the same results, so that pairing could add nothing.
+    fn is_shared(&self, at: usize, entered: &[bool]) -> bool {
+        let own = &self.nodes[at];
+        let results: FxHashSet<Term> = turn::results(&own.summary).collect();
+        let mut others = self.nodes.iter().zip(entered).filter(|&(other, &entered)| entered && other.side != own.side);
+        others.any(|(other, _)| {
+            other.summary.ends == own.summary.ends && turn::results(&other.summary).collect::<FxHashSet<_>>() == results
+        })
     }
 
     fn attempt(&mut self, session: &mut Session, attempt: Attempt, goal: &[Term], deadline: Instant) {
