@@ -35,6 +35,8 @@ pub enum Command {
     Diff(Diff),
     /// Show the work: SSA, the abstract formula, its reductions, each refinement
     Explain(Explain),
+    /// Run LLVM's passes one at a time, and name the first that breaks a function
+    Passes(Passes),
     /// Run the solver alone, on an SMT-LIB 2.6 script
     Solve(Solve),
     /// Merge the JSON of several shards, and write it in any format
@@ -75,6 +77,28 @@ pub struct Diff {
     /// Take the index as the new side
     #[arg(long, visible_alias = "cached")]
     pub staged: bool,
+    #[command(flatten)]
+    pub flags: Flags,
+    #[command(flatten)]
+    pub output: Output,
+}
+
+#[derive(Debug, Args)]
+pub struct Passes {
+    /// LLVM IR, or C or Rust to compile to it
+    pub file: PathBuf,
+    /// The pipeline, as `opt -passes` takes it, such as `sroa,instcombine` or `default<O2>`
+    #[arg(long, value_name = "LIST")]
+    pub passes: String,
+    /// LLVM's optimiser [default: `opt`, or the newest `opt-N`, on the PATH]
+    #[arg(long, value_name = "PATH")]
+    pub opt: Option<PathBuf>,
+    /// Where to save the IR before and after the pass that breaks a function [default: a new temporary folder]
+    #[arg(long, value_name = "DIR")]
+    pub save: Option<PathBuf>,
+    /// The language of a file whose name does not tell
+    #[arg(long, value_name = "LANGUAGE")]
+    pub lang: Option<Language>,
     #[command(flatten)]
     pub flags: Flags,
     #[command(flatten)]

@@ -14,6 +14,7 @@ pub const MAX_SOURCE_BYTES: u64 = 64 << 20;
 pub enum Language {
     Rust,
     C,
+    Llvm,
 }
 
 impl Language {
@@ -21,6 +22,7 @@ impl Language {
     pub fn of(path: &Path) -> Option<Self> {
         match path.extension()?.to_str()?.to_ascii_lowercase().as_str() {
             "rs" => Some(Self::Rust),
+            "ll" => Some(Self::Llvm),
             "c" | "h" | "i" => Some(Self::C),
             _ => None,
         }

@@ -12,6 +12,7 @@ mod interrupt;
 mod jobs;
 mod outcome;
 mod pairing;
+mod passes;
 mod project;
 mod report;
 mod value;

@@ -93,6 +93,9 @@ pub struct Outcome {
     /// Set if the new side has another name.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub new_name: Option<String>,
+    /// Under `equiv passes`, the pipeline of the step.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub pass: Option<String>,
     /// Where the new side is defined.
     pub file: String,
     pub line: usize,

@@ -1,5 +1,6 @@
 //! A file as it is written, with named types, attribute groups and metadata put in place.
 
+use std::hash::{DefaultHasher, Hash, Hasher};
 use std::ops::Range;
 use std::sync::Arc;
 
@@ -23,7 +24,7 @@ pub(crate) enum Symbol {
     Alias(Vec<String>),
 }
 
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub(crate) enum Type {
     Void,
     Int(u32),
@@ -40,6 +41,7 @@ pub(crate) enum Type {
     Other(Arc<str>, Option<u32>),
 }
 
+#[derive(Hash)]
 pub(crate) struct Global {
     pub name: String,
     pub ty: Type,
@@ -65,6 +67,7 @@ pub(crate) struct Function {
     pub range: Range<usize>,
 }
 
+#[derive(Hash)]
 pub(crate) struct Param {
     pub name: String,
     pub ty: Type,
@@ -83,7 +86,7 @@ pub(crate) struct Inst {
 }
 
 /// An instruction or a constant expression.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Hash)]
 pub(crate) struct Operation {
     pub opcode: Opcode,
     pub operands: Vec<Operand>,
@@ -91,7 +94,7 @@ pub(crate) struct Operation {
     pub flags: Attributes,
 }
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Hash)]
 pub(crate) enum Opcode {
     /// `add`, `fdiv`, `fneg` and the other operations on operands of one type, by name.
     Arithmetic(&'static str),
@@ -127,7 +130,7 @@ pub(crate) enum Opcode {
     Unsupported(String),
 }
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Hash)]
 pub(crate) struct Call {
     pub result: Type,
     pub attributes: Attributes,
@@ -137,13 +140,13 @@ pub(crate) struct Call {
     pub next: Option<String>,
 }
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Hash)]
 pub(crate) struct Operand {
     pub ty: Type,
     pub value: Value,
 }
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Hash)]
 pub(crate) enum Value {
     Local(String),
     Global(String),
@@ -161,7 +164,7 @@ pub(crate) enum Value {
 }
 
 /// An attribute with the numbers and the words in its arguments.
-#[derive(Clone, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
 pub(crate) struct Attribute {
     pub name: String,
     pub numbers: Vec<i128>,
@@ -169,7 +172,7 @@ pub(crate) struct Attribute {
     pub ty: Option<Type>,
 }
 
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug, Default, Hash)]
 pub(crate) struct Attributes(pub Vec<Attribute>);
 
 impl Attribute {
@@ -319,6 +322,20 @@ impl Operation {
 }
 
 impl File {
+    pub fn fingerprint(&self, function: &Function) -> u64 {
+        let mut hasher = DefaultHasher::new();
+        (&function.result, &function.result_attributes, &function.params, &function.attributes).hash(&mut hasher);
+        function.blocks.iter().for_each(|block| (&block.name, block.insts.len()).hash(&mut hasher));
+        for inst in function.insts() {
+            (&inst.name, &inst.operation).hash(&mut hasher);
+            inst.operation
+                .operands
+                .iter()
+                .for_each(|operand| operand.globals(&mut |name| self.global(name).hash(&mut hasher)));
+        }
+        hasher.finish()
+    }
+
     pub fn function(&self, name: &str) -> Option<&Function> {
         if let Some(Symbol::Function(index)) = self.symbols.get(name) { self.functions.get(*index) } else { None }
     }

@@ -36,7 +36,7 @@ impl DataLayout {
                     layout.alignments.insert(('p', 64), bytes(alignment));
                 }
                 ('i' | 'f' | 'v' | 'a', &[size, alignment, ..]) => {
-                    drop(layout.alignments.insert((letter, size), bytes(alignment)))
+                    layout.alignments.extend([((letter, size), bytes(alignment))])
                 }
                 _ => {}
             }

@@ -38,10 +38,17 @@ pub struct Error {
 
 /// A parsed file.
 pub struct Unit {
+    functions: Vec<FunctionInfo>,
     source: Source,
     file: ast::File,
     /// Who can change each global, worked out when first needed.
     sharing: std::sync::OnceLock<analysis::SharingTable>,
+}
+
+impl std::fmt::Debug for Unit {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.debug_struct("Unit").field("name", &self.source.name).finish_non_exhaustive()
+    }
 }
 
 /// A function that a file defines.
@@ -54,6 +61,8 @@ pub struct FunctionInfo {
     pub text: Range<usize>,
     /// Whether other files can call it.
     pub public: bool,
+    /// A hash of the definition with its attributes and metadata in place, and of the globals that it names.
+    pub fingerprint: u64,
 }
 
 /// What a function is to be compared with. Both sides must agree on which values may be poison, and a promise that
@@ -90,7 +99,15 @@ impl Unit {
     /// Parses a file. `name` is what reports call it.
     pub fn parse(name: &str, text: &str) -> Result<Self, Error> {
         let source = Source { name: name.into(), text: text.into() };
-        Ok(Self { source, file: syntax::parse(text)?, sharing: std::sync::OnceLock::new() })
+        let file = syntax::parse(text)?;
+        let describe = |function: &ast::Function| FunctionInfo {
+            name: function.name.clone(),
+            text: function.range.clone(),
+            public: !function.internal,
+            fingerprint: file.fingerprint(function),
+        };
+        let functions = file.functions.iter().filter(|function| !function.blocks.is_empty()).map(describe).collect();
+        Ok(Self { functions, source, file, sharing: std::sync::OnceLock::new() })
     }
 
     /// The file's name and text.
@@ -99,9 +116,8 @@ impl Unit {
     }
 
     /// The functions that have a body, in order.
-    pub fn functions(&self) -> Vec<FunctionInfo> {
-        let defined = self.file.functions.iter().filter(|function| !function.blocks.is_empty());
-        defined.map(|f| FunctionInfo { name: f.name.clone(), text: f.range.clone(), public: !f.internal }).collect()
+    pub fn functions(&self) -> &[FunctionInfo] {
+        &self.functions
     }
 
     /// Lowers a function. It fails if there is none of that name, or if its types or names do not fit together.

@@ -54,6 +54,8 @@ fn nothing_in_common([old, new]: [String; 2]) -> Error {
 pub struct Files {
     pub frontends: [Frontend; 2],
     names: [String; 2],
+    /// The pairs that are asked for, as `--fn` takes them; none for all.
+    wanted: Vec<String>,
 }
 
 impl Files {
@@ -63,7 +65,11 @@ impl Files {
         let new = match &sides.new {
             Some(new) if *new == sides.old => old.clone(),
             Some(new) => loader(new, sides.lang, Some(&sides.old), settings)?,
-            None if !wanted.is_empty() && wanted.iter().all(|names| names.contains('=')) => old.clone(),
+            None if (!wanted.is_empty() || old.language == Language::Llvm)
+                && wanted.iter().all(|names| names.contains('=')) =>
+            {
+                old.clone()
+            }
             None => {
                 return Err(Error::new(format!("nothing to compare {} with", old.name))
                     .with_help("name a second file, or two of its functions with --fn OLD=NEW"));
@@ -71,7 +77,15 @@ impl Files {
         };
         let names = [old.name.clone(), new.name.clone()];
         let [old, new] = Frontend::load([old, new], settings.timeout());
-        Ok(Self { frontends: [old?, new?], names })
+        let (frontends, mut wanted) = ([old?, new?], wanted.clone());
+        if sides.new.is_none() && wanted.is_empty() {
+            wanted = frontend::llvm::sources_with_targets(&frontends[0].listing.items);
+            if wanted.is_empty() {
+                return Err(Error::new(format!("nothing to compare: {} has no `@src` and `@tgt`", names[0]))
+                    .with_help("name a second file, or two of its functions with --fn OLD=NEW"));
+            }
+        }
+        Ok(Self { frontends, names, wanted })
     }
 
     /// The pairs to check, and findings that hold the functions which only one side has.
@@ -82,8 +96,8 @@ impl Files {
             pairing.by(|_, item| Some(item.name.clone()));
         }
         let mut findings = Findings { shard: flags.shard, ..Findings::new() };
-        let mut pairs = pairing.select_all(&flags.functions, self.names.each_ref().map(String::as_str))?;
-        if flags.functions.is_empty() {
+        let mut pairs = pairing.select_all(&self.wanted, self.names.each_ref().map(String::as_str))?;
+        if self.wanted.is_empty() {
             pairs.clone_from(&pairing.pairs);
             [findings.removed, findings.added] = [0, 1].map(|side| pairing.unpaired_paths(side, |_| true));
             findings.not_checked = crate::project::excluded_changes([&old.listing, &new.listing]);
@@ -107,7 +121,8 @@ fn loader(path: &Path, chosen: Option<Language>, other: Option<&Path>, settings:
     match chosen.or(Language::of(path)).or_else(inferred) {
         Some(Language::Rust) => Ok(frontend::rust::file(path, &bytes, settings)),
         Some(Language::C) => frontend::c::file(path, &bytes, settings),
+        Some(Language::Llvm) => Ok(frontend::llvm::file(&path.display().to_string(), &bytes)),
         None => Err(Error::new(format!("cannot tell the language of {}", path.display()))
-            .with_help("equiv reads .rs, .c and .h files; for another name, pass --lang rust or --lang c")),
+            .with_help("equiv reads .rs, .c, .h and .ll files; for another name, pass --lang rust, c or llvm")),
     }
 }

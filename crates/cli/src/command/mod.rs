@@ -26,6 +26,7 @@ pub fn run(cli: Cli, colour: bool) -> Result<u8> {
         Command::Diff(args) => report::write(diff::run(&args)?, &args.output, Detail::Summary, colour),
         Command::Explain(args) => explain::run(&args, colour),
         Command::Report(args) => report::write(merge::run(&args.files)?, &args.output, Detail::Summary, colour),
+        Command::Passes(args) => report::write(crate::passes::run(&args)?, &args.output, Detail::Summary, colour),
         Command::Solve(args) => solve::run(&args),
         Command::Completions { shell } => {
             let mut script = Vec::new();

@@ -4,6 +4,7 @@
 //! overruns, it is abandoned, and the next request loads it afresh.
 
 pub mod c;
+pub mod llvm;
 pub mod rust;
 
 use std::ops::Range;
@@ -103,6 +104,8 @@ pub struct Listing {
     pub parts: Vec<(equiv_rust::Part, Vec<usize>)>,
     /// The files that were read.
     pub files: Vec<Source>,
+    /// The whole file, if it is LLVM IR.
+    pub llvm: Option<Arc<equiv_llvm::Unit>>,
     /// The functions that `cfg` leaves out, each with its file and bytes.
     pub excluded: Vec<(String, Source, Range<usize>)>,
 }
@@ -138,12 +141,25 @@ pub fn is_blind(function: &Function) -> bool {
     checks.chain(ends).any(|fault| fault.kind == FaultKind::Unsupported)
 }
 
+/// The function that another is compared with.
+#[derive(Default)]
+pub struct Counterpart {
+    pub is_old: bool,
+    pub name: String,
+    pub llvm: Option<Arc<equiv_llvm::Unit>>,
+}
+
 /// A loaded file or crate.
 pub trait Program {
     fn listing(&self) -> Listing;
 
     /// Lowers the item at `index` of the listing. It fails only on a precondition that does not fit.
     fn lower(&mut self, index: usize, preconditions: &[String]) -> Result<Lowered>;
+
+    /// The same, for a language in which the form of a function depends on what it is compared with.
+    fn lower_against(&mut self, index: usize, preconditions: &[String], _: &Counterpart) -> Result<Lowered> {
+        self.lower(index, preconditions)
+    }
 }
 
 /// How to load a program.
@@ -155,7 +171,7 @@ pub struct Loader {
 }
 
 type Reply<T> = Result<Result<T>, Failure>;
-type Request = (usize, Vec<String>, Sender<Reply<Lowered>>);
+type Request = (usize, Vec<String>, Counterpart, Sender<Reply<Lowered>>);
 
 /// The side on which a file or crate does not exist.
 struct Empty;
@@ -183,8 +199,8 @@ impl Loader {
             let mut program = None;
             drop(loaded.send(guard::catch(|| Ok(program.insert(load()?).listing()))));
             let Some(mut program) = program else { return };
-            for (index, preconditions, reply) in inbox {
-                drop(reply.send(guard::catch(|| program.lower(index, &preconditions))));
+            for (index, preconditions, other, reply) in inbox {
+                drop(reply.send(guard::catch(|| program.lower_against(index, &preconditions, &other))));
             }
         });
         (requests, listing)
@@ -222,7 +238,15 @@ impl Frontend {
         let start = Instant::now();
         let answers = [0, 1].map(|at| {
             let ((side, index, preconditions), (reply, answer)) = (sides[at], channel());
-            drop(queues[at].get_or_insert_with(|| side.loader.start().0).send((index, preconditions.to_vec(), reply)));
+            let (listing, item) = (&sides[1 - at].0.listing, sides[1 - at].1);
+            let other =
+                Counterpart { is_old: at == 1, name: listing.items[item].name.clone(), llvm: listing.llvm.clone() };
+            drop(queues[at].get_or_insert_with(|| side.loader.start().0).send((
+                index,
+                preconditions.to_vec(),
+                other,
+                reply,
+            )));
             answer
         });
         let replies =

@@ -90,6 +90,7 @@ impl Program for Crate {
         let parts = link_parts(self, &mut items);
         let excluded = self.excluded().iter().map(|excluded| (excluded.path.clone(), locate(excluded.location)));
         Listing {
+            llvm: None,
             items,
             parts,
             excluded: excluded.map(|(path, (source, range))| (path, source, range)).collect(),

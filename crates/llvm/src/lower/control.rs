@@ -279,7 +279,7 @@ fn loop_headers<'a>(function: &'a Function, blocks: &FxHashMap<&'a str, &'a Bloc
                 is_open.insert(&next.name, true);
                 stack.push((next, successors(next)));
             }
-            Some((Some(true), Some(header))) => drop(headers.insert(header.name.as_str())),
+            Some((Some(true), Some(header))) => headers.extend([header.name.as_str()]),
             Some(_) => {}
             None => {
                 is_open.insert(&block.name, false);

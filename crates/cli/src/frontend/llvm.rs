@@ -1,0 +1,78 @@
+//! LLVM IR, by way of `equiv_llvm`.
+
+use std::sync::Arc;
+
+use equiv_check::Version;
+use equiv_llvm::{Role, Unit};
+
+use super::{Counterpart, Item, Listing, Loader, Lowered, Program};
+use crate::error::{Error, Result};
+use crate::input::{self, Language};
+use crate::outcome::Place;
+use crate::value::Notation;
+
+pub fn file(name: &str, bytes: &[u8]) -> Loader {
+    let (owned, text) = (name.to_owned(), input::decode(bytes));
+    let load = move || match Unit::parse(&owned, &text) {
+        Ok(unit) => Ok(Box::new(Loaded(unit.into())) as Box<dyn Program>),
+        Err(cause) => Err(error(&owned, &text, cause)),
+    };
+    Loader { name: name.into(), language: Language::Llvm, load: Arc::new(load) }
+}
+
+/// The values of `--fn` that pair each `@src` of a file with its `@tgt`, as in `src_add=tgt_add`.
+pub fn sources_with_targets(items: &[Item]) -> Vec<String> {
+    let suffixes = items.iter().filter_map(|item| item.name.strip_prefix("src"));
+    let paired = suffixes.filter(|suffix| items.iter().any(|item| item.name.strip_prefix("tgt") == Some(suffix)));
+    paired.map(|suffix| format!("src{suffix}=tgt{suffix}")).collect()
+}
+
+fn error(name: &str, text: &str, cause: equiv_llvm::Error) -> Error {
+    let place = Place::new(name, text, cause.range);
+    Error::new(format!("{name}:{}: {}", place.line, cause.message)).at(place)
+}
+
+struct Loaded(Arc<Unit>);
+
+impl Program for Loaded {
+    fn listing(&self) -> Listing {
+        let source = self.0.source();
+        let item = |function: equiv_llvm::FunctionInfo| Item {
+            module: String::new(),
+            name: function.name,
+            qualifier: None,
+            owner: None,
+            source: source.clone(),
+            range: function.text,
+            public: function.public,
+            fingerprint: Some(function.fingerprint),
+        };
+        let items = self.0.functions().iter().cloned().map(item).collect();
+        Listing { items, files: vec![source.clone()], llvm: Some(self.0.clone()), ..Listing::default() }
+    }
+
+    fn lower(&mut self, index: usize, preconditions: &[String]) -> Result<Lowered> {
+        self.lower_against(index, preconditions, &Counterpart::default())
+    }
+
+    fn lower_against(&mut self, index: usize, preconditions: &[String], other: &Counterpart) -> Result<Lowered> {
+        if !preconditions.is_empty() {
+            return Err(Error::new("LLVM IR has no expressions for --assume")
+                .with_help("call `llvm.assume` in the old version"));
+        }
+        let role = match other.llvm.as_deref().map(|unit| (unit, other.name.as_str())) {
+            Some(old) if other.is_old => Role::New { old },
+            Some(new) => Role::Old { new },
+            None => Role::Compiled,
+        };
+        let source = self.0.source();
+        let lowered = self.0.lower(&self.0.functions()[index].name, role);
+        let lowered = lowered
+            .map_err(|cause| error(&source.name, &source.text, cause).with_help("`opt -passes=verify` can say more"))?;
+        Ok(Lowered {
+            version: Version::new(lowered.module, lowered.function),
+            notation: Notation::Llvm(Default::default()),
+            digest: None,
+        })
+    }
+}
