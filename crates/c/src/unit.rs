@@ -8,7 +8,7 @@ use equiv_ir::Module;
 
 use crate::analysis::Analysis;
 use crate::compiler::Compiler;
-use crate::syntax::{Origin, SourceMap, Tokens};
+use crate::syntax::{Item, Origin, SourceMap, Tokens, needed_items, with_dependencies};
 use crate::tree::{Function, FunctionId, Program};
 use crate::{Error, Location, Notation, Options, encoding, library, lower, sema};
 
@@ -18,10 +18,12 @@ const MAX_BYTES: usize = 1 << 28;
 /// A C file, ready for its functions to be lowered. Loading and lowering recurse, and need some megabytes of stack.
 pub struct Unit {
     pub(crate) tokens: Tokens,
+    items: Vec<Item>,
     pub(crate) sources: SourceMap,
     pub(crate) program: Program,
     pub(crate) analysis: Analysis,
     assumptions: Vec<String>,
+    standard: Option<String>,
     functions: Vec<FunctionInfo>,
 }
 
@@ -51,6 +53,8 @@ pub struct Lowered {
     pub precondition: Option<equiv_ir::FunctionId>,
     /// How to write its inputs as C.
     pub notation: Notation,
+    /// If some of it is not modelled: a hash of its preprocessed source and of all that this depends on.
+    pub digest: Option<u64>,
 }
 
 impl Unit {
@@ -69,14 +73,24 @@ impl Unit {
             return Err(Error::new(format!("{} is over {} MiB after preprocessing", path.display(), MAX_BYTES >> 20)));
         }
         let tokens = Tokens::new(library::source() + &preprocessed);
-        let (program, doubtful) = sema::analyse(&tokens);
+        let items = needed_items(&tokens);
+        let (program, doubtful) = sema::analyse(&tokens, &items);
         if doubtful {
             compiler.validate(&source)?;
         }
         let paths = tokens.files.iter().map(|name| compiler.resolve(name)).collect();
         let sources = SourceMap::new(paths, path, encoding::to_readable(&source));
         let (analysis, assumptions) = (Analysis::of(&program), options.assumptions.clone());
-        let mut unit = Self { tokens, sources, program, analysis, assumptions, functions: Vec::new() };
+        let mut unit = Self {
+            tokens,
+            items,
+            sources,
+            program,
+            analysis,
+            assumptions,
+            standard: options.standard.clone(),
+            functions: Vec::new(),
+        };
         unit.functions = unit.program.functions.iter().filter_map(|function| unit.describe(function)).collect();
         unit.functions.sort_by_key(|function| function.text.start);
         Ok(unit)
@@ -115,6 +129,24 @@ impl Unit {
     pub(crate) fn find(&self, name: &str) -> Result<FunctionId, Error> {
         let found = self.program.functions.iter().position(|f| f.name == name && f.definition.is_some());
         found.map(FunctionId).ok_or_else(|| Error::new(format!("no function `{name}` is defined")))
+    }
+
+    /// A hash of a function's tokens, of those of every item that it depends on, and of what else gives them meaning.
+    pub(crate) fn digest(&self, id: FunctionId) -> u64 {
+        let (start, mut hasher) = (self.program.functions[id.0].span.first as usize, std::hash::DefaultHasher::new());
+        // What an item with no name of its own does, such as top-level assembly, is not known.
+        let is_root = |item: &Item| item.tokens.contains(&start) || item.declared_names(&self.tokens).is_empty();
+        let mut words = rustc_hash::FxHashSet::default();
+        for item in with_dependencies(&self.tokens, &self.items, is_root) {
+            item.tokens.clone().for_each(|at| (self.tokens.text(at), self.tokens.packing_at(at)).hash(&mut hasher));
+            words.extend(self.tokens.words(item.tokens.clone()));
+        }
+        let globals = self.program.globals.iter().zip(&self.analysis.exposure);
+        globals
+            .filter(|(global, _)| words.contains(global.name.as_str()))
+            .for_each(|(_, exposure)| exposure.sharing.hash(&mut hasher));
+        (&self.program.functions[id.0].name, &self.standard).hash(&mut hasher);
+        hasher.finish()
     }
 
     fn describe(&self, function: &Function) -> Option<FunctionInfo> {

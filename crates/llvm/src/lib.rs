@@ -93,6 +93,23 @@ pub struct Lowered {
     pub module: Module,
     /// The function that was asked for.
     pub function: FunctionId,
+    /// What it means for a call never to finish, which the module does not say.
+    pub progress: Progress,
+}
+
+/// What it means for a call never to finish.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Progress {
+    /// It is a behaviour like any other.
+    #[default]
+    Free,
+    /// It cannot happen: there is no loop and no recursion.
+    Finishes,
+    /// It is undefined.
+    Required,
+    /// It is undefined in some loops, or for some runs.
+    PartlyRequired,
 }
 
 impl Unit {

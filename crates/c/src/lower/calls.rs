@@ -5,6 +5,7 @@ use equiv_ir::{self as ir, Arith, Chooser, FaultKind, Op, Value};
 use super::frame::{Convention, Parts};
 use super::order::Target;
 use super::{Frame, Lowering};
+use crate::constant::{Base, Constant};
 use crate::library::{Intrinsic, MODEL_PREFIX, is_environment};
 use crate::tree::{Body, Callee, Expr, FunctionId};
 use crate::types::{Int, Signature, Type};
@@ -66,12 +67,28 @@ impl Frame<'_, '_> {
             }
             return result;
         }
+        if intrinsic.is_none() && traits.in_system_header {
+            written.into_iter().flatten().for_each(|argument| self.note_callback(argument));
+        }
         let scalars: Vec<Value> = values.iter().filter_map(|parts| Some(parts.first()?.value)).collect();
         let modelled =
             intrinsic.filter(|_| call.parameters.iter().all(Type::is_scalar) && scalars.len() == values.len());
         modelled
             .and_then(|it| self.intrinsic(it, call, &scalars, written))
             .unwrap_or_else(|| self.call_unseen(id, call, &values))
+    }
+
+    /// The library will call a function that it is given, so the call is the same only if that function's code is.
+    fn note_callback(&mut self, argument: &Expr) {
+        if let Some(Constant::Address(Base::Function(id), _)) = argument.constant()
+            && self.program.functions[id.0].body.is_some()
+        {
+            let name =
+                format!("the code of `{}` ({:08x})", self.program.functions[id.0].name, self.lowering.unit.digest(id));
+            let (mut event, unit) = (ir::Extern::new(name, Chooser::Unseen), self.types().unit());
+            event.isolated = true;
+            self.call_extern(event, &[], unit);
+        }
     }
 
     pub(super) fn call_function(&mut self, id: FunctionId, arguments: Vec<Parts>) -> Parts {

@@ -55,7 +55,8 @@ pub(crate) fn lower(unit: &Unit, root: FunctionId, preconditions: &[&Body]) -> L
         if needed == plan {
             lowering.list_variables();
             let notation = Notation::new(&unit.program, root, &lowering.module);
-            return Lowered { module: lowering.module, function, precondition, notation };
+            let digest = lowering.is_incomplete().then(|| unit.digest(root));
+            return Lowered { module: lowering.module, function, precondition, notation, digest };
         }
         plan = needed;
     }
@@ -118,6 +119,11 @@ impl<'a> Lowering<'a> {
                 return self.module.simplify();
             }
         }
+    }
+
+    fn is_incomplete(&self) -> bool {
+        let mut blocks = self.module.functions.values().flat_map(|function| function.blocks.values());
+        blocks.any(|block| matches!(&block.terminator, ir::Terminator::Fault(fault) if fault.kind == ir::FaultKind::Unsupported))
     }
 
     fn needed_plan(&self) -> Plan {

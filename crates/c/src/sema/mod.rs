@@ -21,7 +21,7 @@ use lang_c::ast::ExternalDeclaration;
 use lang_c::span::Node;
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use crate::syntax::{Item, Offsets, Origin, Refusal, Span, Tokens, needed_items, parse_item};
+use crate::syntax::{Item, Offsets, Origin, Refusal, Span, Tokens, parse_item};
 use crate::tree::{Body, FunctionId, GlobalId, LabelId, Local, LocalId, Program, ScopeId, Stmt};
 use crate::types::{Int, Kind, Length, Rank, Type};
 
@@ -31,12 +31,10 @@ fn refuse<T>(span: Span, reason: impl Into<String>) -> Result<T> {
     Err(Refusal { reason: reason.into(), span })
 }
 
-/// Analyses all that the main file needs. Also says whether any of the user's code was refused, and so may be invalid.
-pub(crate) fn analyse(tokens: &Tokens) -> (Program, bool) {
+/// Analyses some items. Also says whether any of the user's code was refused, and so may be invalid.
+pub(crate) fn analyse(tokens: &Tokens, items: &[Item]) -> (Program, bool) {
     let mut sema = Sema::new(tokens);
-    for item in needed_items(tokens) {
-        sema.item(&item);
-    }
+    items.iter().for_each(|item| sema.item(item));
     sema.add_preconditions();
     sema.link_models();
     sema.note_unread_uses();

@@ -22,10 +22,19 @@ pub(crate) struct Item {
 /// The items of the main file and all that they depend on, in order.
 pub(crate) fn needed_items(tokens: &Tokens) -> Vec<Item> {
     let items = split(tokens);
+    with_dependencies(tokens, &items, |item| item.is_root(tokens)).into_iter().cloned().collect()
+}
+
+/// The roots among some items, and those that they mention, directly or not, in order.
+pub(crate) fn with_dependencies<'a>(
+    tokens: &Tokens,
+    items: &'a [Item],
+    is_root: impl Fn(&Item) -> bool,
+) -> Vec<&'a Item> {
     let mut declarers: FxHashMap<&str, Vec<usize>> = FxHashMap::default();
     let mut pending = Vec::new();
     for (index, item) in items.iter().enumerate() {
-        if item.is_root(tokens) {
+        if is_root(item) {
             pending.push(index);
         } else {
             item.declared_names(tokens)
@@ -40,7 +49,7 @@ pub(crate) fn needed_items(tokens: &Tokens) -> Vec<Item> {
                 .extend(tokens.words(items[index].tokens.clone()).filter_map(|w| declarers.remove(key(w))).flatten());
         }
     }
-    items.into_iter().zip(needed).filter_map(|(item, needed)| needed.then_some(item)).collect()
+    items.iter().zip(needed).filter_map(|(item, needed)| needed.then_some(item)).collect()
 }
 
 /// A mention of `strlen` needs its model, `__builtin_strlen`.
@@ -141,7 +150,7 @@ impl Item {
             at = match tokens.text(at) {
                 "struct" | "union" | "enum" => after_tag(tokens, at),
                 "[" | "{" => tokens.after_group(at),
-                "(" if tokens.text(at + 1) != "*" && tokens.text(at + 2) != ")" => tokens.after_group(at),
+                "(" if opens_parameters(tokens, at) => tokens.after_group(at),
                 word if takes_operand(word) && tokens.text(at + 1) == "(" => tokens.after_group(at + 1),
                 word => {
                     let next = tokens.text(at + 1);
@@ -155,6 +164,12 @@ impl Item {
         }
         names
     }
+}
+
+/// Whether a parenthesis is sure not to enclose a declarator. No parameter starts with a name and then a bracket.
+fn opens_parameters(tokens: &Tokens, open: usize) -> bool {
+    let (first, second) = (tokens.text(open + 1), tokens.text(open + 2));
+    !matches!(first, "*" | "(") && !matches!(second, ")" | "[" | "(")
 }
 
 fn tags_and_enumerators<'a>(tokens: &'a Tokens, range: Range<usize>, names: &mut Vec<&'a str>) {

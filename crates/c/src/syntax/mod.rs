@@ -6,7 +6,7 @@ mod parse;
 mod positions;
 mod tokens;
 
-pub(crate) use items::{Item, needed_items};
+pub(crate) use items::{Item, needed_items, with_dependencies};
 pub(crate) use parse::{AUTO_TYPE, INT128, OMITTED_OPERAND, Offsets, parse_item, source_name};
 pub(crate) use positions::{Positions, SourceMap};
 pub(crate) use tokens::{Origin, Packing, Span, Tokens};

@@ -30,7 +30,7 @@ pub(crate) enum Origin {
 }
 
 /// What pragmas say about the layout of structs.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 pub(crate) enum Packing {
     #[default]
     Natural,

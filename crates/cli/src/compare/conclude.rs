@@ -5,6 +5,8 @@ use std::time::{Duration, Instant};
 
 use equiv_check::{Counterexample, Note, Options, Unknown, Version};
 
+use equiv_llvm::Progress;
+
 use crate::args::{Flags, Overflow};
 use crate::config::Terms;
 use crate::error::{Error, Result};
@@ -23,6 +25,7 @@ pub struct Task {
     pub flags: Flags,
     pub in_project: bool,
     pub is_same_source: bool,
+    pub progress: [Progress; 2],
     pub explains: bool,
 }
 
@@ -63,6 +66,12 @@ impl Task {
             equiv_check::Verdict::Equivalent(means) => {
                 (conclusion.outcome.verdict, conclusion.outcome.method) = (Verdict::Equivalent, Some(method(means)));
             }
+            equiv_check::Verdict::Different(example, _) if self.may_be_undefined(&example) => {
+                conclusion.outcome.reason = Some(
+                    "they differ where the old version never finishes, which `mustprogress` may make undefined".into(),
+                );
+                conclusion.outcome.help = Some("leave out such inputs with --partial".into());
+            }
             equiv_check::Verdict::Different(example, means) => {
                 let left = self.terms.timeout.saturating_sub(start.elapsed());
                 conclusion.outcome.builds =
@@ -73,6 +82,11 @@ impl Task {
             equiv_check::Verdict::Unknown(cause) => unknown(cause, &mut conclusion.outcome),
         }
         Ok(conclusion)
+    }
+
+    fn may_be_undefined(&self, example: &Counterexample) -> bool {
+        matches!(self.progress[0], Progress::Required | Progress::PartlyRequired)
+            && example.old.outcome == equiv_ir::interp::Outcome::NeverFinishes
     }
 
     /// Says in which profile a counterexample shows, after a short check of the other.
@@ -98,6 +112,8 @@ impl Task {
             Overflow::Ignore => equiv_check::Overflow::Ignore,
         };
         (options.partial, options.timeout) = (self.terms.partial, self.terms.timeout);
+        // Where the old side never finishes it is undefined, and the new side always finishes.
+        options.partial |= self.progress == [Progress::Required, Progress::Finishes];
         let (search, solver) = (&self.flags.search, self.flags.search.solving.options());
         (options.refine, options.reduction) = (solver.refine, solver.reduction);
         (options.trust_identical, options.keep_queries) = (!search.no_shortcut, search.emit_smt2.is_some());

@@ -7,7 +7,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::time::{Duration, Instant};
 
 use equiv_check::{Note, Version};
-use equiv_ir::{Chooser, Module};
+use equiv_ir::{Chooser, FaultKind, Module, Op, Terminator, Type};
 
 use crate::args::Overflow;
 use crate::config::{Settings, Terms};
@@ -40,6 +40,7 @@ pub struct Prepared {
     pub lowered: Result<[Version; 2], Failure>,
     /// Whether the frontend vouches that both are the same code, though it could not model all of that.
     pub is_same_source: bool,
+    progress: [equiv_llvm::Progress; 2],
     notation: Notation,
 }
 
@@ -97,6 +98,7 @@ impl<'a> Comparer<'a> {
         let requests = [(self.sides[0], pair[0], &terms.assume[..]), (self.sides[1], pair[1], &[])];
         let (start, replies) = Frontend::lower(requests, terms.timeout);
         let (mut notation, mut is_same_source) = (Notation::Rust, false);
+        let mut progress = Default::default();
         let lowered = match replies {
             [Ok(Err(error)), _] | [_, Ok(Err(error))]
                 if error.help.is_none() && self.settings.flags.functions.is_empty() =>
@@ -107,6 +109,10 @@ impl<'a> Comparer<'a> {
                 let [mut old, mut new] = [old?, new?];
                 let [old_is_rust, new_is_rust] = self.sides.map(|side| side.language == Language::Rust);
                 (old.version.is_port, new.version.is_port) = (old_is_rust && !new_is_rust, new_is_rust && !old_is_rust);
+                if self.sides.map(|side| side.language) == [Language::Rust, Language::Llvm] {
+                    check_as_compiled(&mut old.version, &mut new.version);
+                }
+                progress = [old.progress, new.progress];
                 is_same_source = old.digest.is_some() && old.digest == new.digest && terms.assume.is_empty();
                 // A port's types decide the inputs.
                 notation = if new.version.is_port { new.notation } else { old.notation };
@@ -114,7 +120,7 @@ impl<'a> Comparer<'a> {
             }
             [Err(failure), _] | [_, Err(failure)] => Err(failure),
         };
-        Ok(Prepared { pair, terms, start, lowered, is_same_source, notation })
+        Ok(Prepared { progress, pair, terms, start, lowered, is_same_source, notation })
     }
 
     /// Checks a function that is suspected only because it may call others, whose verdicts are `known`, by item of the
@@ -144,7 +150,7 @@ impl<'a> Comparer<'a> {
     /// Checks a pair, and keeps the steps if `explains`. It fails only if a file that was asked for cannot be written.
     pub fn conclude(
         &self,
-        Prepared { pair, terms, start, lowered, is_same_source, notation }: Prepared,
+        Prepared { progress, pair, terms, start, lowered, is_same_source, notation }: Prepared,
         explains: bool,
     ) -> Result<Judged> {
         let blank = self.blank_outcome(pair, &terms);
@@ -167,6 +173,7 @@ impl<'a> Comparer<'a> {
                 flags: self.settings.flags.clone(),
                 in_project: self.imported.is_some(),
                 is_same_source,
+                progress,
                 explains,
             };
             guard::run(Some(start + terms.timeout.mul_f64(1.0 + GRACE)), move || task.run(versions, blank))?
@@ -249,6 +256,25 @@ impl<'a> Comparer<'a> {
                     .push(format!("it is a private helper, and all its callers are proved equivalent: {callers}"));
             }
         }
+    }
+}
+
+/// IR must refine the Rust that it was compiled from. Pointers pair with references only as in a port, which leaves
+/// out the inputs on which the side with pointers is undefined; so then those must be shown not to exist.
+fn check_as_compiled(rust: &mut Version, ir: &mut Version) {
+    let params = &ir.module.functions[ir.function].signature.params;
+    rust.is_port = params.iter().any(|param| matches!(ir.module.types[param.ty], Type::Ptr(_)));
+    let blocks = ir.module.functions.values_mut().flat_map(|function| function.blocks.values_mut());
+    for block in blocks.filter(|_| rust.is_port) {
+        let checks = block
+            .insts
+            .iter_mut()
+            .filter_map(|inst| if let Op::Check(fault) = &mut inst.op { Some(fault) } else { None });
+        let end = if let Terminator::Fault(fault) = &mut block.terminator { Some(fault) } else { None };
+        checks
+            .chain(end)
+            .filter(|fault| fault.kind == FaultKind::Undefined)
+            .for_each(|fault| fault.kind = FaultKind::Unsupported);
     }
 }
 

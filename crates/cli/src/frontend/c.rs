@@ -128,6 +128,11 @@ impl Program for Loaded {
         }
         let mut version = Version::new(lowered.module, lowered.function);
         version.preconditions.extend(lowered.precondition);
-        Ok(Lowered { version, notation: Notation::C(lowered.notation), digest: None })
+        Ok(Lowered {
+            version,
+            notation: Notation::C(lowered.notation),
+            digest: lowered.digest,
+            progress: Default::default(),
+        })
     }
 }

@@ -73,6 +73,7 @@ impl Program for Loaded {
             version: Version::new(lowered.module, lowered.function),
             notation: Notation::Llvm(Default::default()),
             digest: None,
+            progress: lowered.progress,
         })
     }
 }

@@ -129,6 +129,7 @@ pub struct Lowered {
     pub notation: Notation,
     /// If some of it could not be modelled: a hash of its source and of all that this depends on, where there is one.
     pub digest: Option<u64>,
+    pub progress: equiv_llvm::Progress,
 }
 
 /// Whether a function holds code that equiv does not model.

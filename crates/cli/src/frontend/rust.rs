@@ -104,7 +104,7 @@ impl Program for Crate {
         let mut version = Version::new(lowered.module, lowered.function);
         version.preconditions = lowered.assumptions;
         let digest = version.module.functions.values().any(super::is_blind).then(|| self.digest(&function));
-        Ok(Lowered { version, notation: Notation::Rust, digest })
+        Ok(Lowered { progress: Default::default(), version, notation: Notation::Rust, digest })
     }
 }
 

@@ -53,6 +53,7 @@ impl<'a, 'b> Frame<'a, 'b> {
             reached: FxHashMap::default(),
             pending: Vec::new(),
         };
+        frame.count_loops();
         let started = frame.start();
         frame.settle(started, &function.name_range)?;
         while let Some(block) = frame.pending.pop() {

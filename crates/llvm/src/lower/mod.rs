@@ -13,6 +13,7 @@ mod lanes;
 mod memory;
 mod operands;
 mod pointers;
+mod progress;
 mod promises;
 mod signatures;
 
@@ -77,13 +78,13 @@ fn lower_with(unit: &Unit, name: &str, role: Role, exposure: Exposure) -> Result
         lowering = Lowering { has_stray_undef: true, ..Lowering::new(unit, root, role, exposure) };
         function = lowering.run()?;
     }
-    let mut module = lowering.module;
+    let (progress, mut module) = (lowering.progress(), lowering.module);
     module.verify().map_err(|problem| Error {
         message: format!("`@{name}` or a function that it calls is ill-formed: {problem}"),
         range: root.name_range.clone(),
     })?;
     module.simplify();
-    Ok(Lowered { module, function })
+    Ok(Lowered { module, function, progress })
 }
 
 /// A module under construction.
@@ -96,6 +97,10 @@ struct Lowering<'a> {
     /// Whether a pointer of unknown origin may reach uninitialised memory; and whether this pass has found that it may.
     has_stray_undef: bool,
     found_stray_undef: bool,
+    /// How many loops there are, how many must make progress, and whether some whole function must.
+    loops: usize,
+    marked_loops: usize,
+    has_marked_function: bool,
     module: ir::Module,
     source: ir::FileId,
     functions: FxHashMap<&'a str, ir::FunctionId>,
@@ -116,6 +121,9 @@ impl<'a> Lowering<'a> {
             exposure,
             has_stray_undef: false,
             found_stray_undef: false,
+            loops: 0,
+            marked_loops: 0,
+            has_marked_function: false,
             source: module.sources.push(unit.source.clone()),
             module,
             functions: FxHashMap::default(),

@@ -17,7 +17,7 @@ const UNMODELLED_METADATA: &str = "fpmath alias.scope noalias invariant.load inv
 
 impl Parser<'_> {
     /// Reads attributes for as long as `more` holds.
-    fn attributes_while(&mut self, more: impl Fn(&Self) -> bool) -> Result<Attributes> {
+    fn attributes_while(&mut self, more: fn(&Self) -> bool) -> Result<Attributes> {
         let mut all = Vec::new();
         while more(self) {
             match self.kind() {

@@ -21,7 +21,8 @@ fn outcome(ty: &str, body: &str) -> String {
     let unit = Unit::parse("test.ll", &text).unwrap_or_else(|error| panic!("{body}: {error}"));
     let lowered = unit.lower("f", Role::Old { new: (&unit, "f") }).unwrap_or_else(|error| panic!("{body}: {error}"));
     lowered.module.verify().unwrap();
-    let run = Interpreter::new(&lowered.module).call(lowered.function, &[], Settings::new(Semantics::default(), 10_000));
+    let run =
+        Interpreter::new(&lowered.module).call(lowered.function, &[], Settings::new(Semantics::default(), 10_000));
     match (&run.outcome, run.outcome.fault()) {
         (Outcome::Returns(result), _) => match (result.fields(), ty) {
             ([_, Datum::Bits(1)], _) => "poison".into(),

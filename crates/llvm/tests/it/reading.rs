@@ -69,7 +69,8 @@ fn swapping_words_never_panics() {
     for _ in 0..3000 {
         let mut mutant = words.clone();
         for _ in 0..random.usize(1..3) {
-            mutant[random.usize(..words.len())] = if random.u8(..4) == 0 { "" } else { words[random.usize(..words.len())] };
+            mutant[random.usize(..words.len())] =
+                if random.u8(..4) == 0 { "" } else { words[random.usize(..words.len())] };
         }
         accepted += usize::from(lower(&mutant.join(" ")).is_ok());
     }
