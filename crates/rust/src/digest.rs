@@ -97,7 +97,9 @@ impl<'a> Summariser<'a> {
 
     fn item(&mut self, id: DefId) {
         let (db, def) = (self.db, self.db.def(id));
-        self.add(def.name);
+        self.add((def.name, db.edition(id)));
+        self.header(db.parent(id));
+        self.header(id);
         if def.flaw.is_some() {
             return self.add(db.source_hash());
         }
@@ -110,9 +112,16 @@ impl<'a> Summariser<'a> {
                 }
                 self.uses.extend(db.own_impls_of(id).into_iter().map(Node::Item));
             }
-            DefKind::Alias { value: Some(_), .. } => self.ty(db.type_of(id)),
+            DefKind::Alias { ref value, .. } => {
+                value.iter().for_each(|_| self.ty(db.type_of(id)));
+                let impls = db.trait_of(id).map(|owner| db.own_impls_of(owner)).unwrap_or_default();
+                self.uses.extend(impls.into_iter().filter_map(|it| db.member_type(it, def.name)).map(Node::Item));
+            }
             DefKind::Variant(_) => self.uses.push(Node::Item(db.parent(id))),
             DefKind::Fn { .. } | DefKind::Const { .. } => {
+                if let DefKind::Const { storage, .. } = def.kind {
+                    self.add(storage as u8);
+                }
                 self.ty(db.type_of(id));
                 let impls = db.trait_of(id).map(|owner| db.own_impls_of(owner)).unwrap_or_default();
                 self.uses.extend(impls.into_iter().filter_map(|it| db.member(it, def.name)).map(Node::Item));
@@ -122,8 +131,16 @@ impl<'a> Summariser<'a> {
                 body.params.iter().for_each(|pat| self.pattern(&body, pat));
                 body.value.into_iter().for_each(|value| self.expr(&body, value));
             }
-            DefKind::Alias { .. } | DefKind::Module(_) | DefKind::Block(_) | DefKind::Hidden(_) => {}
+            DefKind::Module(_) | DefKind::Block(_) | DefKind::Hidden(_) => {}
             DefKind::Unmodelled => self.add(db.source_hash()),
+        }
+    }
+
+    /// Which types an `impl` applies to.
+    fn header(&mut self, id: DefId) {
+        if let DefKind::Impl { .. } = self.db.def(id).kind {
+            let bounds = self.db.own_predicates(id).iter().copied();
+            [self.db.type_of(id)].into_iter().chain(self.db.impl_trait(id)).chain(bounds).for_each(|ty| self.ty(ty));
         }
     }
 
@@ -177,6 +194,9 @@ impl<'a> Summariser<'a> {
             ExprKind::Const(item) | ExprKind::Call(item, _) => self.ty(body.resolve(item)),
             ExprKind::Static(item) => self.ty(Kind::Item(item).into()),
             ExprKind::Local(local) => self.local(local),
+            ExprKind::Closure(index) => {
+                body.closures[index as usize].captures.iter().for_each(|capture| self.local(capture.local));
+            }
             ExprKind::Field(_, index) => self.add(index),
             ExprKind::UnseenPlace { name, .. } => self.add(name),
             ExprKind::Unary(op, _) => self.add(op),

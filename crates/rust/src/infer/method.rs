@@ -179,7 +179,8 @@ impl Infer<'_> {
         args: &[&syn::Expr],
         name: Name,
     ) -> ExprId {
-        let callee = self.read(|reader| reader.foreign(Name::new(&format!(".{name}")), &[], segment));
+        let callee = Name::new(&format!(".{name}{}", self.db.unseen_traits(self.scope)));
+        let callee = self.read(|reader| reader.foreign(callee, &[], segment));
         let mut all = vec![self.lend(receiver)];
         all.extend(self.unseen_arguments(args));
         let call = self.unseen_call(callee, all);

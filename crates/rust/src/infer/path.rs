@@ -174,7 +174,7 @@ impl Infer<'_> {
         }
         match self.probe_associated(ty, name) {
             Some((member, outer)) => self.item(member, Some(last), &outer),
-            None => self.unseen_path(Name::new("_").join(name), &[ty], &[last]),
+            None => self.unseen_path(Name::new(&format!("_::{name}{}", self.db.unseen_traits(self.scope))), &[ty], &[last]),
         }
     }
 

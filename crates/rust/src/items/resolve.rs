@@ -321,6 +321,27 @@ impl Db {
         }
     }
 
+    /// A tag for the imports in `scope` that may be traits which are not in sight; empty if there are none. They decide
+    /// what an unseen method is.
+    pub(crate) fn unseen_traits(&self, scope: DefId) -> String {
+        const STD_TRAITS: [&str; 8] = ["Ext", "Read", "Write", "Seek", "Borrow", "BorrowMut", "Hasher", "Any"];
+        let mut paths = Vec::new();
+        for (id, scope) in self.scopes(scope) {
+            for import in scope.imports.borrow().iter() {
+                let Some(Res::Foreign(path)) = self.resolve_import(id, import, Namespace::Type) else { continue };
+                let last = path.as_str().rsplit("::").next().unwrap_or_default();
+                let is_std_type = path.as_str().starts_with("std::") && !STD_TRAITS.iter().any(|it| last.ends_with(it));
+                let is_type_name = last.starts_with(char::is_uppercase) && last.contains(char::is_lowercase);
+                if import.name.is_none() || is_type_name && !is_std_type {
+                    paths.push(path);
+                }
+            }
+        }
+        paths.sort();
+        paths.dedup();
+        if paths.is_empty() { String::new() } else { format!("@{:x}", crate::digest::of(&paths) as u32) }
+    }
+
     /// Whether the methods of the trait `wanted` can be called in `scope`.
     pub(crate) fn is_trait_in_scope(&self, scope: DefId, wanted: DefId) -> bool {
         let in_prelude = |item| model::prelude_traits(self.edition).contains(&item);

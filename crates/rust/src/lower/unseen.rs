@@ -46,11 +46,11 @@ impl Lowering<'_, '_> {
         let signature = Ty::function(&inputs, output);
         let whole = Ty::tuple(&[Ty::tuple(callee.args()), Ty::tuple(signature.args())]);
         self.unit.open_dynamic_types(whole);
-        // The caller's code can reach none of the crate's but through closures and `dyn`; unseen code can use any impl.
+        // What the caller's code does with a closure is not the caller's alone to choose.
         let is_code = |ty: Ty| matches!(ty.kind(), Kind::Closure(..) | Kind::Item(_) | Kind::Dyn | Kind::FnPtr);
         let passes_code = inputs.iter().skip(1).any(|input| input.find(&mut |ty| is_code(ty)).is_some());
         let nature = if nature == Nature::Chosen && passes_code { Nature::Unseen } else { nature };
-        let digest = db.code_digest(whole, mentions);
+        let digest = if nature == Nature::Chosen { None } else { db.code_digest(whole, mentions) };
         let mut name = format!("{}: {}", db.show_exactly(callee), db.show_exactly(signature));
         name.extend(digest.map(|digest| format!(" #{digest:x}")));
         let lends = inputs.iter().any(|&ty| self.unit.has(ty, Property::HoldsPointer));
