@@ -147,8 +147,21 @@ impl<'a> Summariser<'a> {
     /// A type's fields and attributes, and its impls of traits that unseen code may know.
     fn definition(&mut self, id: DefId) {
         let db = self.db;
-        for attr in db.def(id).attrs.iter().filter(|attr| !attr.path().is_ident("doc")) {
-            self.add(quote::quote!(#attr).to_string());
+        // Other crates' derives read them.
+        let mut attrs = vec![&db.def(id).attrs];
+        match &db.def(id).kind {
+            DefKind::Struct(fields) => attrs.extend(fields.iter().map(|field| &field.attrs)),
+            DefKind::Enum(variants) => {
+                attrs.extend(
+                    variants.iter().flat_map(|it| it.fields.iter().map(|field| &field.attrs).chain([&it.attrs])),
+                );
+            }
+            _ => {}
+        }
+        for attrs in attrs {
+            let kept =
+                attrs.iter().filter(|attr| !["doc", "allow", "must_use"].iter().any(|name| attr.path().is_ident(name)));
+            self.add(quote::quote!(#(#kept)*).to_string());
         }
         self.add(db.discriminants(id));
         for variant in db.variants(id) {
@@ -204,7 +217,8 @@ impl<'a> Summariser<'a> {
             ExprKind::Construct { variant, ref fields, .. } => {
                 self.add((variant, fields.iter().map(|it| it.0).collect::<Vec<_>>()))
             }
-            ExprKind::Unseen { callee, ref mentions, .. } => {
+            ExprKind::Unseen { callee, is_call, ref mentions, .. } => {
+                self.add(is_call);
                 self.ty(body.resolve(callee));
                 self.uses.extend(mentions.iter().map(|&id| Node::Item(id)));
             }

@@ -7,6 +7,7 @@ use equiv_ir::{FunctionId, Module};
 use crate::expand::{self, Excluded};
 use crate::items::{Db, DefId, DefKind};
 use crate::lower::lower_entry;
+use crate::name::Name;
 use crate::outline::{self, Part};
 use crate::source::{Config, Files, Location, SourceError, SourceFile, Sources};
 
@@ -37,6 +38,9 @@ pub struct Function {
     pub location: Option<Location>,
     /// Whether it is declared `pub`, or belongs to a trait or a trait's impl.
     pub is_public: bool,
+    /// The names of its generic parameters, in the order in which its signature first mentions them. They name types
+    /// and externs in the IR, so to compare two functions, give one the names of the other before lowering it.
+    pub generics: Vec<String>,
     id: DefId,
 }
 
@@ -108,7 +112,12 @@ impl Crate {
         for text in preconditions {
             assumptions.extend(self.db.precondition(function.id, expand::expression(&mut self.sources, text)?));
         }
+        let params = self.db.params_by_use(function.id);
+        if params.len() == function.generics.len() {
+            self.db.set_aliases(params.into_iter().zip(function.generics.iter().map(|name| Name::new(name))));
+        }
         let (module, function, assumptions) = lower_entry(&self.db, &self.sources, function.id, &assumptions);
+        self.db.set_aliases(std::iter::empty());
         Ok(Lowered { module, function, assumptions })
     }
 
@@ -130,8 +139,11 @@ fn describe(db: &Db, sources: &Sources, id: DefId) -> Option<Function> {
         end: end.filter(|end| end.file == start.file).map_or(start.end, |end| end.end.max(start.end)),
         ..start
     });
+    let is_generic = !db.generics(id).params.is_empty();
+    let generics =
+        if is_generic { db.params_by_use(id).into_iter().map(|it| db.show(it)).collect() } else { Vec::new() };
     let self_type = matches!(db.def(parent).kind, DefKind::Impl { .. }).then(|| db.show(db.type_of(parent)));
     let (trait_name, is_public) = (db.written_trait(parent), def.visibility.is_none());
     let module = db.path(if db.def(parent).scope().is_some() { parent } else { db.parent(parent) });
-    Some(Function { path: db.path(id), module, trait_name, self_type, location, is_public, id })
+    Some(Function { path: db.path(id), module, trait_name, self_type, location, is_public, generics, id })
 }

@@ -201,9 +201,11 @@ pub(crate) enum ExprKind {
         access: Option<Access>,
         args: Vec<ExprId>,
     },
-    /// A call of something unseen, given as a type of kind `Foreign`, with the crate's items that it may use.
+    /// A call, a constant or a struct literal that cannot be seen, given as a type of kind `Foreign`, with the crate's
+    /// items that it may use.
     Unseen {
         callee: Ty,
+        is_call: bool,
         args: Vec<ExprId>,
         mentions: Vec<DefId>,
     },

@@ -28,7 +28,10 @@ impl Infer<'_> {
             }
             Named::Unseen(callee) => {
                 let args = self.unseen_arguments(&args);
-                self.unseen_call(callee, args)
+                let Kind::Foreign(path) = callee.kind() else { return self.unseen_call(callee, args) };
+                let name = path.as_str().rsplit("::").next().and_then(|last| last.split('@').next());
+                let mentions = self.db.own_members_named(crate::name::Name::new(name.unwrap_or_default()));
+                self.unseen_use(callee, true, args, mentions)
             }
             named => {
                 let callee = self.named_value(named);

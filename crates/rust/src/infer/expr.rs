@@ -10,6 +10,9 @@ use crate::traits::Class;
 use crate::tree::{ExprId, ExprKind};
 use crate::ty::{Kind, Ty};
 
+const MAX_DEPTH: u32 = 2_000;
+const MAX_TYPE_SIZE: usize = 4_000;
+
 /// `expr` without the parentheses around it.
 pub(super) fn bare(expr: &Expr) -> &Expr {
     match expr {
@@ -21,11 +24,22 @@ pub(super) fn bare(expr: &Expr) -> &Expr {
 
 impl Infer<'_> {
     pub(super) fn expr(&mut self, expr: &Expr, expect: Expect) -> ExprId {
+        if self.depth > MAX_DEPTH {
+            self.fail("its expressions nest too deeply".into());
+        }
+        if self.body.failure.is_some() {
+            return self.unsupported("");
+        }
         let expr = bare(expr);
         let extent = self.extent_of_expr(expr);
         let outer_extent = std::mem::replace(&mut self.extent, extent);
         let outer_diverges = std::mem::take(&mut self.diverges);
+        self.depth += 1;
         let id = self.dispatch(expr, expect);
+        self.depth -= 1;
+        if self.solver.table.resolve(self.ty(id)).is_larger_than(MAX_TYPE_SIZE) {
+            self.fail("its types grow too large".into());
+        }
         self.diverges |= outer_diverges || self.ty(id).kind() == Kind::Never;
         self.extent = outer_extent;
         id
@@ -230,6 +244,10 @@ impl Infer<'_> {
             return operand;
         }
         if is_pointer {
+            if let Kind::Ref(_) = self.ty(operand).kind() {
+                let pointee = self.ty(operand).arg(0);
+                self.table().unify(target.arg(0), pointee);
+            }
             self.table().taint(target);
         }
         self.add(ExprKind::Cast(operand), target)

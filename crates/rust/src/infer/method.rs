@@ -5,7 +5,7 @@ use super::{Expect, Infer};
 use crate::items::DefId;
 use crate::name::Name;
 use crate::traits::{Holds, Solver};
-use crate::tree::{ExprId, ExprKind};
+use crate::tree::ExprId;
 use crate::ty::{Kind, Ty};
 
 /// A member that a lookup may choose.
@@ -183,12 +183,8 @@ impl Infer<'_> {
         let callee = self.read(|reader| reader.foreign(callee, &[], segment));
         let mut all = vec![self.lend(receiver)];
         all.extend(self.unseen_arguments(args));
-        let call = self.unseen_call(callee, all);
         // It may be one of the crate's own, on a type that is not in sight.
-        if let ExprKind::Unseen { mentions, .. } = &mut self.body.exprs[call.0 as usize].kind {
-            mentions.extend(self.db.own_members_named(name));
-        }
-        call
+        self.unseen_use(callee, true, all, self.db.own_members_named(name))
     }
 }
 

@@ -50,6 +50,8 @@ struct Infer<'a> {
     visible: Vec<LocalId>,
     targets: Vec<Target>,
     labels: u32,
+    /// How many expressions are being checked.
+    depth: u32,
     /// The result of the innermost function or closure.
     output: Ty,
     /// Whether the code so far never finishes.
@@ -69,6 +71,7 @@ pub(crate) fn infer_body(db: &Db, owner: DefId) -> Body {
         visible: Vec::new(),
         targets: Vec::new(),
         labels: 0,
+        depth: 0,
         output: Ty::unit(),
         diverges: false,
         extent: None,

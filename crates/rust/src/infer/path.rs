@@ -44,7 +44,7 @@ impl Infer<'_> {
     pub(super) fn named_value(&mut self, named: Named) -> ExprId {
         let (id, args) = match named {
             Named::Item(id, args) => (id, args),
-            Named::Unseen(callee) => return self.unseen_call(callee, Vec::new()),
+            Named::Unseen(callee) => return self.unseen_value(callee, Vec::new()),
             Named::ConstParam(param) => {
                 let Kind::Param(_, name) = param.kind() else { return self.unsupported("this is not a value") };
                 let ty = self.db.const_param_type(self.scope, name).unwrap_or(Ty::usize());
@@ -174,7 +174,9 @@ impl Infer<'_> {
         }
         match self.probe_associated(ty, name) {
             Some((member, outer)) => self.item(member, Some(last), &outer),
-            None => self.unseen_path(Name::new(&format!("_::{name}{}", self.db.unseen_traits(self.scope))), &[ty], &[last]),
+            None => {
+                self.unseen_path(Name::new(&format!("_::{name}{}", self.db.unseen_traits(self.scope))), &[ty], &[last])
+            }
         }
     }
 

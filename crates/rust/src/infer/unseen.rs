@@ -49,10 +49,15 @@ impl Infer<'_> {
     }
 
     pub(super) fn unseen_call(&mut self, callee: Ty, args: Vec<ExprId>) -> ExprId {
-        self.unseen_use(callee, args, Vec::new())
+        self.unseen_use(callee, true, args, Vec::new())
     }
 
-    fn unseen_use(&mut self, callee: Ty, args: Vec<ExprId>, mentions: Vec<DefId>) -> ExprId {
+    /// A constant, a function as a value, or a struct literal.
+    pub(super) fn unseen_value(&mut self, path: Ty, fields: Vec<ExprId>) -> ExprId {
+        self.unseen_use(path, false, fields, Vec::new())
+    }
+
+    pub(super) fn unseen_use(&mut self, callee: Ty, is_call: bool, args: Vec<ExprId>, mentions: Vec<DefId>) -> ExprId {
         if let Some(reason) = callee.flaw() {
             return self.unsupported(reason.as_str());
         }
@@ -61,7 +66,7 @@ impl Infer<'_> {
             self.solver.table.taint(self.body.expr(arg).ty);
         }
         let ty = self.table().fresh_unseen();
-        self.add(ExprKind::Unseen { callee, args, mentions }, ty)
+        self.add(ExprKind::Unseen { callee, is_call, args, mentions }, ty)
     }
 
     /// A reference to a place or to what it refers to, for writing if that is allowed.
@@ -98,7 +103,7 @@ impl Infer<'_> {
         let values: Vec<&syn::Expr> =
             literal.fields.iter().map(|field| &field.expr).chain(literal.rest.as_deref()).collect();
         let args = self.unseen_arguments(&values);
-        self.unseen_call(Ty::new(Kind::Foreign(Name::new(&format!("{{{}}}", names.join(", ")))), &[path]), args)
+        self.unseen_value(Ty::new(Kind::Foreign(Name::new(&format!("{{{}}}", names.join(", ")))), &[path]), args)
     }
 
     /// Stands where a valid program cannot get to, after unseen code that must never finish.
@@ -131,7 +136,7 @@ impl Infer<'_> {
             }
         }
         let (path, tokens) = (self.db.macro_path(self.scope, &call.path), &call.tokens);
-        let value = self.unseen_use(foreign(&format!("{path}!({tokens})")), args, mentions);
+        let value = self.unseen_use(foreign(&format!("{path}!({tokens})")), true, args, mentions);
         if jumps { self.with_unseen_jumps(value) } else { value }
     }
 

@@ -194,6 +194,10 @@ impl Walker<'_, '_> {
 
     fn matched(&mut self, subject: ExprId, pats: &[&Pat]) {
         let part = self.place(subject, pats.iter().any(|pat| pat.borrows(Access::Mutable)));
+        // Before 2021, a closure captures whatever it mentions.
+        if self.infer.db.edition(self.infer.owner) < 2021 {
+            self.record(&part, Use::Read);
+        }
         pats.iter().for_each(|pat| self.pattern(pat, part.clone()));
     }
 

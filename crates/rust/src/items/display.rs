@@ -2,6 +2,7 @@
 
 use super::{Db, DefId, DefKind};
 use crate::model;
+use crate::name::Name;
 use crate::ty::{Kind, Ty};
 
 impl Db {
@@ -26,14 +27,14 @@ impl Db {
 
     /// A path that no other item has.
     pub(crate) fn exact_path(&self, id: DefId) -> String {
-        let printer = Printer { db: self, exact: true };
+        let printer = Printer { db: self, style: Style::Positional };
         if self.generic_parent(id).is_some() { printer.item(id, &self.generics(id).params) } else { printer.name(id) }
     }
 
     /// The name of a function or a closure in the IR.
     pub(crate) fn instance_name(&self, ty: Ty) -> String {
         let Kind::Item(id) = ty.kind() else { return self.show(ty) };
-        let printer = Printer { db: self, exact: false };
+        let printer = Printer { db: self, style: Style::Plain };
         let is_identity = ty.args() == self.generics(id).params;
         let name = printer.applied(self.path(id), if is_identity { &[] } else { ty.args() });
         match self.written_trait(self.parent(id)) {
@@ -42,20 +43,37 @@ impl Db {
         }
     }
 
+    /// The generic parameters of a function, in the order in which its signature first mentions them.
+    pub(crate) fn params_by_use(&self, function: DefId) -> Vec<Ty> {
+        let mut params = Vec::new();
+        Ty::tuple(&[&[self.type_of(function)], &self.generics(function).params[..]].concat()).find(&mut |ty| {
+            if matches!(ty.kind(), Kind::Param(..)) && !params.contains(&ty) {
+                params.push(ty);
+            }
+            false
+        });
+        params
+    }
+
+    /// From now on, shows each of these generic parameters by the name beside it.
+    pub(crate) fn set_aliases(&self, aliases: impl Iterator<Item = (Ty, Name)>) {
+        *self.aliases.borrow_mut() = aliases.collect();
+    }
+
     /// A type as it would be written.
     pub(crate) fn show(&self, ty: Ty) -> String {
-        Printer { db: self, exact: false }.ty(ty)
+        Printer { db: self, style: Style::Plain }.ty(ty)
     }
 
     /// A type, with the items of std told from those of the crate, and `impl`s by their traits.
     pub(crate) fn show_exactly(&self, ty: Ty) -> String {
-        Printer { db: self, exact: true }.ty(ty)
+        Printer { db: self, style: Style::Exact }.ty(ty)
     }
 
     /// The trait of an `impl` as it is written, less its module.
     pub(crate) fn written_trait(&self, id: DefId) -> Option<String> {
         let DefKind::Impl { trait_path: Some(path), .. } = &self.def(id).kind else { return None };
-        let printer = Printer { db: self, exact: false };
+        let printer = Printer { db: self, style: Style::Plain };
         let segment = path.segments.last()?;
         Some(match self.impl_trait(id) {
             Some(bound) if !segment.arguments.is_none() => {
@@ -66,9 +84,17 @@ impl Db {
     }
 }
 
+#[derive(Clone, Copy, PartialEq)]
+enum Style {
+    Plain,
+    Exact,
+    /// Exact, with generic parameters by number.
+    Positional,
+}
+
 struct Printer<'a> {
     db: &'a Db,
-    exact: bool,
+    style: Style,
 }
 
 impl Printer<'_> {
@@ -82,7 +108,7 @@ impl Printer<'_> {
 
     fn name(&self, id: DefId) -> String {
         match self.db.def(id).model_item {
-            Some(item) if self.exact => model::public_path(item),
+            Some(item) if self.style != Style::Plain => model::public_path(item),
             _ => self.db.path(id),
         }
     }
@@ -95,7 +121,7 @@ impl Printer<'_> {
         let owner = match db.def(parent).kind {
             DefKind::Trait(_) => self.qualified(Ty::new(Kind::Implements(parent), outer)),
             DefKind::Impl { .. } => match db.impl_trait(parent) {
-                Some(bound) if self.exact => self.qualified(bound.subst(outer)),
+                Some(bound) if self.style != Style::Plain => self.qualified(bound.subst(outer)),
                 _ => self.ty(db.type_of(parent).subst(outer)),
             },
             _ => return self.applied(self.name(id), args),
@@ -123,10 +149,11 @@ impl Printer<'_> {
             Kind::Item(id) | Kind::Projection(id) => self.item(id, args),
             Kind::FnPtr => format!("fn({}) -> {}", self.list(ty.split_last().0), self.ty(ty.split_last().1)),
             // Unseen code tells closures apart by what they do, not by where they are.
-            Kind::Closure(..) if self.exact => "{closure}".into(),
+            Kind::Closure(..) if self.style != Style::Plain => "{closure}".into(),
             Kind::Closure(owner, index) => format!("{}::{{closure#{index}}}", self.item(owner, ty.split_last().0)),
             Kind::Dyn => format!("dyn {}", args.iter().map(|&bound| self.ty(bound)).collect::<Vec<_>>().join(" + ")),
-            Kind::Param(_, name) => name.to_string(),
+            Kind::Param(index, _) if self.style == Style::Positional => format!("#{index}"),
+            Kind::Param(_, name) => self.db.aliases.borrow().get(&ty).unwrap_or(&name).to_string(),
             Kind::Const(value) => value.to_string(),
             Kind::Hidden(id) => format!("impl of {}", self.item(self.db.parent(id), args)),
             Kind::Foreign(name) => self.applied(name.to_string(), args),

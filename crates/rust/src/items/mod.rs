@@ -154,6 +154,8 @@ pub(crate) struct Db {
     /// The bodies and constants that are being worked out.
     busy: RefCell<Vec<DefId>>,
     nesting: Cell<u32>,
+    /// The names by which generic parameters are shown, where those are not their own.
+    aliases: RefCell<FxHashMap<Ty, Name>>,
 }
 
 impl Db {
@@ -170,6 +172,7 @@ impl Db {
             segments: FrozenVec::new(),
             busy: RefCell::default(),
             nesting: Cell::new(0),
+            aliases: RefCell::default(),
         };
         db.add(Def { in_model: true, ..db.draft(Name::new("std"), None, DefKind::Module(Scope::default())) });
         db.add(db.draft(Name::new("crate"), None, DefKind::Module(Scope::default())));

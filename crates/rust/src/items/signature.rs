@@ -219,6 +219,13 @@ impl Db {
         matches!(def.kind, DefKind::Fn { block: None, .. }) && !def.in_model && self.trait_of(id).is_none()
     }
 
+    /// Every `static mut` that is known so far.
+    pub(crate) fn variables(&self) -> Vec<DefId> {
+        self.all()
+            .filter(|&id| matches!(self.def(id).kind, DefKind::Const { storage: super::Storage::StaticMut, .. }))
+            .collect()
+    }
+
     /// Whether a `static mut` may ever differ from its initial value.
     pub(crate) fn may_be_written(&self, id: DefId) -> bool {
         let DefKind::Const { value: Some(_), .. } = self.def(id).kind else { return true };

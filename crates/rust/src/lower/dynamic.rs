@@ -123,6 +123,9 @@ impl Lowering<'_, '_> {
 
     /// A coercion.
     pub(super) fn convert(&mut self, operand: Typed, ty: Ty) -> Flow {
+        if let (Kind::Ref(_) | Kind::Ptr(_), Kind::Ptr(_)) = (operand.ty.kind(), ty.kind()) {
+            return self.cast(operand, ty);
+        }
         let is_pointer = |ty: Ty| matches!(ty.kind(), Kind::Ref(_)) || self.unit.db.std_type(ty) == "Box";
         let (member, target) = match operand.ty.kind() {
             Kind::Item(_) | Kind::Closure(..) => (operand.ty, ty),

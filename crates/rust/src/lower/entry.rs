@@ -1,10 +1,12 @@
 //! The function that is asked for, with its preconditions.
 
-use equiv_ir::{FunctionId, Module, Op};
+use equiv_ir::{FunctionId, Module, Op, Sharing};
 
 use super::function::{Lowering, Typed};
+use super::types::Property;
 use super::{Instance, Unit};
-use crate::items::{Db, DefId, DefKind, Storage};
+use crate::items::{Db, DefId};
+use crate::name::Name;
 use crate::source::Sources;
 use crate::ty::{Kind, Ty};
 
@@ -22,8 +24,10 @@ pub(crate) fn lower_entry(
         (entry, assumptions.iter().map(assumed).collect::<Vec<_>>())
     });
     unit.fold_constants();
-    let is_variable = |&id: &DefId| matches!(db.def(id).kind, DefKind::Const { storage: Storage::StaticMut, .. });
-    unit.module.variables = db.all().filter(is_variable).map(|id| db.path(id)).collect();
+    unit.module.variables = db.variables().into_iter().map(|id| db.path(id)).collect();
+    if unit.hides_own_code {
+        unit.module.globals.values_mut().for_each(|global| global.sharing = Sharing::Public);
+    }
     if let Some(reason) = unit.spoiled.take().or_else(|| unit.raw_pointers.hazard()) {
         let span = unit.module.functions[entry].span;
         unit.give_up(entry, &reason, span);
@@ -38,18 +42,28 @@ impl Unit<'_> {
         let is_hidden =
             self.db.type_of(root).split_last().1.find(&mut |ty| matches!(ty.kind(), Kind::Hidden(_))).is_some();
         self.open_signature(if is_hidden { inputs } else { signature.args() });
+        self.first = Some(Instance::Item(item));
         let inner = self.function(Instance::Item(item));
-        if !is_hidden {
+        let has_model_state = self.has(Ty::tuple(signature.args()), Property::HoldsModelState);
+        if !is_hidden && !has_model_state {
             return inner;
         }
-        let shown = Kind::Unknown.into();
+        let shown = if is_hidden { Kind::Unknown.into() } else { output };
         let id = self.declare(format!("{} (entry)", self.db.instance_name(item)), item, Ty::function(inputs, shown));
         let mut lowering = Lowering::without_body(self, id, shown);
         let args: Vec<Typed> = lowering.params(inputs);
+        if has_model_state {
+            // No counterexample may rest on fields that the real std need not have.
+            lowering.unseen_constant(
+                Kind::Foreign(Name::new("the inner state of a type of std")).into(),
+                &[],
+                Ty::unit(),
+            );
+        }
         let values: Vec<_> = args.iter().map(|arg| arg.value).collect();
         let result = Typed { value: lowering.emit(Op::Call(inner), &values, output), ty: output };
         // The caller sees only what the returned type does, which its fields alone do not tell.
-        let result = lowering.convert_unseen(result, shown);
+        let result = if is_hidden { lowering.convert_unseen(result, shown) } else { result.value };
         lowering.builder.ret(result);
         lowering.finish();
         id

@@ -76,9 +76,9 @@ impl Lowering<'_, '_> {
                 self.call(callee, &args, ty)
             }
             ExprKind::Invoke { callee, access, ref args } => self.invoke(callee, access, args, ty),
-            ExprKind::Unseen { callee, ref args, ref mentions } => {
+            ExprKind::Unseen { callee, is_call, ref args, ref mentions } => {
                 let (args, callee) = (self.operands(args)?, self.mono(callee));
-                self.call_unseen(callee, &args, mentions, ty)
+                self.call_unseen(callee, is_call, &args, mentions, ty)
             }
             ExprKind::If(condition, then, otherwise) => self.if_else(condition, then, otherwise, ty),
             ExprKind::Match(subject, ref arms) => self.match_arms(subject, arms, ty),

@@ -8,6 +8,7 @@ use rustc_hash::FxHashMap;
 
 use super::control::Target;
 use super::drop::{Scope, ScopeKind};
+use super::fallback::{Coverage, Fallback};
 use super::place::Place;
 use super::{Instance, Unit};
 use crate::items::{DefId, DefKind};
@@ -52,19 +53,24 @@ pub(super) struct Lowering<'u, 'a> {
     /// The values that are known integers or byte strings.
     pub integers: FxHashMap<Value, u128>,
     pub strings: FxHashMap<Value, Arc<[u8]>>,
+    pub fallback: Option<Fallback>,
     /// How many `unsafe` blocks are open.
     pub unsafe_depth: u32,
 }
 
 /// Gives the declared function `id` its body.
-pub(super) fn lower(unit: &mut Unit<'_>, instance: Instance, id: FunctionId) {
+pub(super) fn lower(unit: &mut Unit<'_>, instance: Instance, id: FunctionId, coverage: Coverage) {
     let (inputs, output) = unit.signature(instance).split_last();
     let mut lowering = Lowering::without_body(unit, id, output);
     let params = lowering.params(inputs);
     let result = match instance {
         Instance::Drop(_) => lowering.drop_glue(params[0]),
-        Instance::Closure(closure) => lowering.closure_body(closure, &params),
-        Instance::Item(item) => lowering.item_body(item, &params, true),
+        Instance::Closure(closure) => {
+            lowering.cover(closure, &params, coverage).and_then(|()| lowering.closure_body(closure, &params))
+        }
+        Instance::Item(item) => {
+            lowering.cover(item, &params, coverage).and_then(|()| lowering.item_body(item, &params, true))
+        }
         Instance::Assumption(item) => lowering.item_body(item, &params, false),
     };
     if let Some(value) = result {
@@ -92,6 +98,7 @@ impl<'u, 'a> Lowering<'u, 'a> {
             targets: Vec::new(),
             integers: FxHashMap::default(),
             strings: FxHashMap::default(),
+            fallback: None,
             unsafe_depth: 0,
         }
     }
@@ -225,10 +232,6 @@ impl<'u, 'a> Lowering<'u, 'a> {
     pub(super) fn stop<T>(&mut self, kind: FaultKind, message: &str) -> Flow<T> {
         self.builder.fault(kind, message);
         None
-    }
-
-    pub(super) fn unsupported<T>(&mut self, reason: &str) -> Flow<T> {
-        self.stop(FaultKind::Unsupported, reason)
     }
 
     /// Ends a path that would need a value of a type that has none.

@@ -11,6 +11,7 @@ mod drop;
 mod dynamic;
 mod entry;
 mod expr;
+mod fallback;
 mod format;
 mod function;
 mod intrinsics;
@@ -30,6 +31,7 @@ use rustc_hash::FxHashMap;
 pub(crate) use self::constant::evaluate_integer;
 use self::dynamic::Dynamic;
 pub(crate) use self::entry::lower_entry;
+use self::unseen::RawPointers;
 use crate::items::{Db, DefId, DefKind};
 use crate::source::Sources;
 use crate::traits::Solver;
@@ -71,21 +73,25 @@ struct Unit<'a> {
     globals: FxHashMap<DefId, GlobalId>,
     files: FxHashMap<usize, FileId>,
     dynamic: Dynamic,
-    raw_pointers: unseen::RawPointers,
+    raw_pointers: RawPointers,
+    /// The function that was asked for.
+    first: Option<Instance>,
+    /// Whether some extern stands for code of the crate, and so may reach its private statics.
+    hides_own_code: bool,
     /// Why nothing in the module can be trusted.
     spoiled: Option<String>,
 }
 
 impl<'a> Unit<'a> {
     /// Runs `start`, and lowers all that it asks for. As each `dyn` type must list the types that it stands for, this
-    /// begins again whenever more of those come to light.
+    /// begins again whenever more of those come to light; and once more if raw pointers must be hidden.
     fn build<T>(
         db: &'a Db,
         sources: Option<&'a Sources>,
         root: DefId,
         start: impl Fn(&mut Unit<'a>) -> T,
     ) -> (Self, T) {
-        let mut dynamic = Dynamic::default();
+        let (mut dynamic, mut raw_pointers) = (Dynamic::default(), RawPointers::default());
         loop {
             let mut unit = Unit {
                 db,
@@ -102,17 +108,19 @@ impl<'a> Unit<'a> {
                 globals: FxHashMap::default(),
                 files: FxHashMap::default(),
                 dynamic,
-                raw_pointers: unseen::RawPointers::default(),
+                raw_pointers,
+                first: None,
+                hides_own_code: false,
                 spoiled: None,
             };
             let result = start(&mut unit);
             while let Some((instance, id)) = unit.queue.pop_front() {
                 unit.define(instance, id);
             }
-            if !unit.dynamic.needs_another_round() {
+            if !(unit.dynamic.needs_another_round() || unit.raw_pointers.start_hiding()) {
                 return (unit, result);
             }
-            dynamic = unit.dynamic;
+            (dynamic, raw_pointers) = (unit.dynamic, unit.raw_pointers);
         }
     }
 
@@ -189,15 +197,6 @@ impl<'a> Unit<'a> {
         let span = self.span(written.map(|written| (written.ident.span(), written.ident.span())));
         let result = self.ir_type(output);
         self.module.declare(name, Signature { params, result }, span)
-    }
-
-    fn define(&mut self, instance: Instance, id: FunctionId) {
-        function::lower(self, instance, id);
-        // Types that inference took to be the same may turn out to differ, where unseen code is involved.
-        if let Err(error) = self.module.verify_function(id) {
-            let span = self.module.functions[id].span;
-            self.give_up(id, &format!("the types in `{}` do not fit: {}", error.function, error.problem), span);
-        }
     }
 
     /// Gives a function a body that is unsupported from the start.

@@ -20,7 +20,12 @@ pub(super) enum Property {
     HoldsPointer,
     /// It holds a shared reference through which something can change.
     SharesCell,
+    /// It holds a type of std, such as an iterator, whose private fields are the model's own invention.
+    HoldsModelState,
 }
+
+/// Types of std with private fields, of which each value in the model is one real value.
+const FAITHFUL: [&str; 8] = ["Box", "Cell", "Formatter", "ManuallyDrop", "NonZero", "RangeInclusive", "String", "Vec"];
 
 impl Unit<'_> {
     /// Whether `ty` is one of std's wrappers, which the IR leaves out.
@@ -141,6 +146,14 @@ impl Unit<'_> {
             (Property::HoldsCell, _) => (self.db.std_type(ty) == "Cell").then_some(true),
             (Property::HoldsOpaque, _) => is_opaque.then_some(true),
             (Property::SharesCell, kind) => (kind == Kind::Ref(false) && self.is_pointer(ty)).then_some(true),
+            (Property::HoldsModelState, Kind::Adt(adt)) => {
+                let name = self.db.std_name(adt);
+                let is_private =
+                    self.db.variants(adt).iter().flat_map(|it| &it.fields).any(|it| it.visibility.is_some());
+                (!name.is_empty() && is_private && !FAITHFUL.contains(&name) && !name.ends_with("Error"))
+                    .then_some(true)
+            }
+            (Property::HoldsModelState, _) => None,
             (Property::HoldsPointer, _) => self.is_pointer(ty).then_some(true),
             (Property::NeedsDrop, _) if self.db.std_type(ty) == "ManuallyDrop" => Some(false),
             (Property::NeedsDrop, Kind::Adt(_)) if self.db.destructor(ty).is_some() => Some(true),

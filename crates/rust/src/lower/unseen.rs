@@ -21,9 +21,20 @@ pub(super) struct RawPointers {
     are_made: bool,
     /// Whether unsafe code calls an extern.
     may_be_used: bool,
+    /// Whether the safe functions around unsafe code are taken as externs, for which the argument holds again.
+    pub are_hidden: bool,
 }
 
 impl RawPointers {
+    /// Whether to lower everything again, with raw pointers hidden.
+    pub(super) fn start_hiding(&mut self) -> bool {
+        let starts = self.hazard().is_some() && !self.are_hidden;
+        if starts {
+            *self = RawPointers { are_hidden: true, ..RawPointers::default() };
+        }
+        starts
+    }
+
     pub(super) fn hazard(&self) -> Option<String> {
         (self.are_made && self.may_be_used).then(|| "writes through raw pointers have no model".to_owned())
     }
@@ -54,8 +65,15 @@ impl Lowering<'_, '_> {
         let mut name = format!("{}: {}", db.show_exactly(callee), db.show_exactly(signature));
         name.extend(digest.map(|digest| format!(" #{digest:x}")));
         let lends = inputs.iter().any(|&ty| self.unit.has(ty, Property::HoldsPointer));
+        let operation = db.show(Ty::from(callee.kind()));
+        let is_raw = operation.contains("ptr") || output.find(&mut |ty| matches!(ty.kind(), Kind::Ptr(_))).is_some();
         self.unit.raw_pointers.are_made |=
-            lends && (name.contains("ptr") || name.contains("*mut") || name.contains("*const"));
+            lends && (is_raw || self.unsafe_depth > 0 && output.has(has::UNKNOWN | has::FOREIGN));
+        // A shared reference can be kept, and used while its lender looks.
+        let may_keep = nature != Nature::Chosen && (args.len() > 1 || self.unit.has(output, Property::HoldsOpaque));
+        if may_keep && inputs.iter().any(|&ty| self.unit.has(ty, Property::SharesCell)) {
+            self.builder.fault(equiv_ir::FaultKind::Unsupported, "a `Cell` is lent to code that is not in sight");
+        }
         self.unit.raw_pointers.may_be_used |= self.unsafe_depth > 0 && nature != Nature::Pure;
         let pure = nature == Nature::Pure && !lends && !self.unit.has(output, Property::HoldsPointer);
         let id = *self.unit.externs.entry(name).or_insert_with_key(|name| {
@@ -99,14 +117,17 @@ impl Lowering<'_, '_> {
     }
 
     /// Calls something of which only the name is known, or uses such a constant or constructor.
-    pub(super) fn call_unseen(&mut self, callee: Ty, args: &[Typed], mentions: &[DefId], output: Ty) -> Flow {
-        let Kind::Foreign(path) = callee.kind() else { return self.unsupported("this cannot be called") };
-        // By convention, only constants, variants and tuple structs have capitals. A mistake would only merge two calls.
-        let last = path.as_str().rsplit("::").next().unwrap_or_default();
-        let is_value =
-            last.starts_with('{') || args.is_empty() && last.starts_with(char::is_uppercase) && !last.contains('!');
-        let value =
-            self.emit_extern(callee, if is_value { Nature::Pure } else { Nature::Unseen }, args, mentions, output);
+    pub(super) fn call_unseen(
+        &mut self,
+        callee: Ty,
+        is_call: bool,
+        args: &[Typed],
+        mentions: &[DefId],
+        output: Ty,
+    ) -> Flow {
+        // In unsafe code, a name may be that of a mutable static.
+        let nature = if is_call || self.unsafe_depth > 0 { Nature::Unseen } else { Nature::Pure };
+        let value = self.emit_extern(callee, nature, args, mentions, output);
         self.finished(value, output)
     }
 
