@@ -9,6 +9,8 @@ use crate::pair::Pair;
 
 /// The elements at the start of a sequence that count as parts. The last always does.
 const LEADING_ELEMENTS: u64 = 64;
+/// The length up to which each element is a part, even if it is stored as a copy of another.
+const ALWAYS_DISTINCT: u64 = 8;
 
 /// A whole value of an input.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -176,8 +178,11 @@ pub(super) fn visit<'t>(
         path.truncate(depth);
         path.extend(step);
         found(&path, ty, value);
-        let count =
-            if let Datum::Seq(elements) = value { elements.stored().len() } else { value.fields().len() } as u64;
+        let count = match value {
+ Datum::Seq(elements) if elements.len() <= ALWAYS_DISTINCT => elements.len(),
+ Datum::Seq(elements) => elements.stored().len() as u64,
+ _ => value.fields().len() as u64,
+};
         let last = (count > LEADING_ELEMENTS).then(|| count - 1);
         for at in (0..count.min(LEADING_ELEMENTS)).chain(last).rev() {
             if let (Some(part_ty), Some(part)) = (type_at(ty, value, at), value.part(at)) {

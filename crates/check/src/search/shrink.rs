@@ -8,15 +8,19 @@ use equiv_ir::{FaultKind, IntKind, IntType, SeqKind, Type};
 use super::heap::Layouts;
 use super::parts::{Part, Root};
 use super::simpler::{integer_cost, sign_and_size, simpler};
+use super::survey::Survey;
 use super::trial::{Case, Divergence, Finding, Runner};
 
 /// The work that shrinking may take, in steps, on top of a number of trials as long as the first.
 const BASE_WORK: u64 = 3_000_000;
 const LONG_TRIALS: u64 = 24;
 const MAX_PASSES: usize = 6;
+/// How many values are searched for parts that should change together.
+const MAX_RELATED: usize = 256;
 
 struct Shrinker<'a, 'p> {
     runner: &'a mut Runner<'p>,
+    survey: &'a Survey,
     case: Case,
     divergence: Box<Divergence>,
     end: u64,
@@ -25,13 +29,12 @@ struct Shrinker<'a, 'p> {
 
 /// A case that is no larger and still shows a difference, and that difference.
 pub(super) fn shrink(
-    runner: &mut Runner<'_>,
-    case: Case,
+    runner: &mut Runner<'_>, survey: &Survey, case: Case,
     divergence: Box<Divergence>,
     deadline: Instant,
 ) -> (Case, Box<Divergence>) {
     let end = runner.work + BASE_WORK + 2 * LONG_TRIALS * divergence.steps();
-    let mut shrinker = Shrinker { runner, case, divergence, end, deadline };
+    let mut shrinker = Shrinker { runner, survey, case, divergence, end, deadline };
     for _ in 0..MAX_PASSES {
         shrinker.drop_unused();
         let before = shrinker.case.input.clone();
@@ -140,25 +143,27 @@ impl Shrinker<'_, '_> {
         }
     }
 
-    /// Replaces a part with a simpler value, alone or with every part that is equal to it.
+    /// Replaces a part with a simpler value, alone or with others of its type.
     fn simplify(&mut self, part: &Part<'_>) -> bool {
-        let pair = self.runner.pair;
-        let Some(value) = part.get(pair, &self.case.input).filter(|_| !self.is_spent()) else { return false };
-        let candidates = simpler(&pair.module.types, part.ty, &value);
+        let (pair, input) = (self.runner.pair, &self.case.input);
+        let Some(value) = part.get(pair, input).filter(|_| !self.is_spent()) else { return false };
+        let candidates = simpler(&pair.module.types, self.survey, part.ty, &value);
         if candidates.is_empty() {
             return false;
         }
-        let input = &self.case.input;
-        let mut equals: Vec<Part<'_>> =
-            Root::all(input).into_iter().take(256).flat_map(|root| root.parts(pair, input)).collect();
-        equals.retain(|other| other.ty == part.ty && other.get(pair, input).as_ref() == Some(&value));
+        let parts = Root::all(input).into_iter().take(MAX_RELATED).flat_map(|root| root.parts(pair, input));
+        let (equals, others): (Vec<Part<'_>>, Vec<Part<'_>>) =
+            parts.filter(|other| other.ty == part.ty).partition(|other| other.get(pair, input).as_ref() == Some(&value));
         let groups = [std::slice::from_ref(part), &equals[..]];
         let groups = &groups[..if equals.len() > 1 { 2 } else { 1 }];
         if groups.iter().any(|group| candidates.iter().any(|candidate| self.replace(group, candidate))) {
             return true;
         }
         match (part.ty, value) {
-            (&Type::Int(int), Datum::Bits(bits)) => groups.iter().any(|group| self.halve(group, int, bits)),
+            (&Type::Int(int), Datum::Bits(bits)) if int.kind != IntKind::Char => {
+                others.iter().take(4).any(|other| self.shift_onto(part, other, int, bits))
+                    || groups.iter().any(|group| self.halve(group, int, bits))
+            }
             _ => false,
         }
     }
@@ -168,18 +173,30 @@ impl Shrinker<'_, '_> {
         !self.is_spent() && self.attempt(|input| parts.iter().try_for_each(|part| part.set(pair, input, value.clone())))
     }
 
-    /// Moves an integer towards zero by bisection, unless it is already a notable one.
+    /// Makes an integer zero and moves another as far, for when only their difference or sum matters.
+    fn shift_onto(&mut self, part: &Part<'_>, other: &Part<'_>, int: IntType, bits: u128) -> bool {
+        let (pair, survey) = (self.runner.pair, self.survey);
+        let Some(before) = other.get(pair, &self.case.input).map(|value| value.bits()) else { return false };
+        let cost = |bits| integer_cost(survey, int, bits);
+        let moved = [before.wrapping_sub(bits), before.wrapping_add(bits)].map(|after| after & mask(int.bits));
+        moved.into_iter().filter(|&after| cost(after) < cost(before).max(cost(bits))).any(|after| {
+            self.attempt(|input| part.set(pair, input, Datum::Bits(0)).and(other.set(pair, input, Datum::Bits(after))))
+        })
+    }
+
+    /// Moves an integer towards zero by bisection, unless where it ends is harder to read.
     fn halve(&mut self, parts: &[Part<'_>], int: IntType, bits: u128) -> bool {
         let (negative, size) = sign_and_size(int, bits);
-        if matches!(integer_cost(int, bits).0, 1 | 3) || int.kind == IntKind::Char {
-            return false;
-        }
-        let (mut fails, mut works) = (0, size);
+        let with_sign = |size: u128| if negative { size.wrapping_neg() & mask(int.bits) } else { size };
+        let (pair, (mut fails, mut works)) = (self.runner.pair, (0, size));
         while works - fails > 1 {
             let middle = fails.midpoint(works);
-            let candidate = if negative { middle.wrapping_neg() & mask(int.bits) } else { middle };
-            if self.replace(parts, &Datum::Bits(candidate)) { works = middle } else { fails = middle }
+            if self.replace(parts, &Datum::Bits(with_sign(middle))) { works = middle } else { fails = middle }
         }
-        works < size
+        let is_plainer = integer_cost(self.survey, int, with_sign(works)) < integer_cost(self.survey, int, bits);
+        if !is_plainer {
+            self.attempt(|input| parts.iter().try_for_each(|part| part.set(pair, input, Datum::Bits(bits))));
+        }
+        is_plainer
     }
 }

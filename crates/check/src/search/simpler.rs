@@ -4,13 +4,15 @@ use equiv_ir::interp::{Datum, Sequence, decode_float, encode_float, mask, signed
 use equiv_ir::{IntKind, IntType, SeqKind, SeqType, Type, Types};
 
 use super::parts::{through_refs, visit};
+use super::survey::Survey;
 
 /// The longest sequence from which single elements are dropped.
 const MAX_SHORT: u64 = 48;
+const MAX_LANDMARKS: usize = 16;
 
-pub(super) fn simpler(types: &Types, ty: &Type, value: &Datum) -> Vec<Datum> {
+pub(super) fn simpler(types: &Types, survey: &Survey, ty: &Type, value: &Datum) -> Vec<Datum> {
     match (ty, value) {
-        (&Type::Int(int), &Datum::Bits(bits)) => integers(int, bits).into_iter().map(Datum::Bits).collect(),
+        (&Type::Int(int), &Datum::Bits(bits)) => integers(survey, int, bits).into_iter().map(Datum::Bits).collect(),
         (Type::Float(float), &Datum::Bits(bits)) => floats(bits, float.bits()).into_iter().map(Datum::Bits).collect(),
         (Type::Ptr(_), &Datum::Ptr(pointer)) if pointer.offset != 0 => {
             let offsets = [0, pointer.offset / 3, pointer.offset / 2];
@@ -28,7 +30,7 @@ pub(super) fn simpler(types: &Types, ty: &Type, value: &Datum) -> Vec<Datum> {
         }
         (Type::Struct(_), _) => descendants(types, ty, value),
         (&Type::Seq(seq), Datum::Seq(elements)) => {
-            sequences(types, seq, elements).into_iter().map(Datum::Seq).collect()
+            sequences(types, survey, seq, elements).into_iter().map(Datum::Seq).collect()
         }
         _ => Vec::new(),
     }
@@ -55,8 +57,8 @@ pub(super) fn sign_and_size(int: IntType, bits: u128) -> (bool, u128) {
     }
 }
 
-/// Small numbers come first, then those at an end of the range, then round ones, then the rest.
-pub(super) fn integer_cost(int: IntType, bits: u128) -> (u8, u128, bool) {
+/// Small numbers come first, then those at a constant of the code or an end of the range, then round ones.
+pub(super) fn integer_cost(survey: &Survey, int: IntType, bits: u128) -> (u8, u128, bool) {
     if int.kind == IntKind::Char {
         return character_cost(bits);
     }
@@ -64,11 +66,19 @@ pub(super) fn integer_cost(int: IntType, bits: u128) -> (u8, u128, bool) {
     let (_, largest) = sign_and_size(int, if negative { 1 << (int.bits - 1) } else { largest(int) });
     match largest - size {
         _ if size <= 100 => (0, size, negative),
-        distance @ ..=2 => (1, distance, negative),
-        _ if size <= 1000 => (2, size, negative),
-        _ if size.is_power_of_two() || 10u128.pow(size.ilog10()) == size => (3, size, negative),
-        _ => (4, size, negative),
+        3.. if landmarks(survey, int).any(|landmark| landmark == bits) => (1, size, negative),
+        distance @ ..=2 => (2, distance, negative),
+        _ if size <= 1000 => (3, size, negative),
+        _ if size.is_power_of_two() || 10u128.pow(size.ilog10()) == size => (4, size, negative),
+        _ => (5, size, negative),
     }
+}
+
+/// The first constants of the code, and their neighbours.
+fn landmarks(survey: &Survey, int: IntType) -> impl Iterator<Item = u128> {
+    let constants = survey.changed.iter().chain(&survey.integers).filter(|constant| constant.unsigned_abs() > 3);
+    let near = constants.take(MAX_LANDMARKS).flat_map(|constant| [0, 1, -1].map(|step| constant.wrapping_add(step)));
+    near.map(move |value| value as u128 & mask(int.bits))
 }
 
 fn largest(int: IntType) -> u128 {
@@ -87,7 +97,7 @@ fn character_cost(code: u128) -> (u8, u128, bool) {
 
 const PLAIN_CHARACTERS: [char; 10] = ['a', 'b', ' ', '0', '1', 'A', 'é', '\u{80}', '\u{800}', '\u{10000}'];
 
-fn integers(int: IntType, bits: u128) -> Vec<u128> {
+fn integers(survey: &Survey, int: IntType, bits: u128) -> Vec<u128> {
     let (negative, size) = sign_and_size(int, bits);
     let mut candidates: Vec<u128> = match (int.kind, size.checked_ilog2()) {
         (IntKind::Char, _) => PLAIN_CHARACTERS.map(|plain| u32::from(plain).into()).to_vec(),
@@ -103,15 +113,13 @@ fn integers(int: IntType, bits: u128) -> Vec<u128> {
                 ten,
                 1 << size.trailing_zeros(),
             ];
-            let sizes = [1, 2, 3, 10, 256, 65536, top, top.wrapping_add(1), top - 1.min(top)].into_iter().chain(near);
-            sizes
-                .flat_map(|size| [size, if negative { size.wrapping_neg() } else { 0 }])
-                .chain([mask(int.bits)])
-                .collect()
+            let sizes = (1..=10).chain([15, 16, 31, 32, 63, 64, 256, 65536, top, top.wrapping_add(1), top - 1.min(top)]).chain(near);
+            let signs = sizes.flat_map(|size| [size, if negative { size.wrapping_neg() } else { 0 }]);
+signs.chain([0, mask(int.bits)]).chain(landmarks(survey, int)).collect()
         }
     };
     candidates.iter_mut().for_each(|candidate| *candidate &= mask(int.bits));
-    keep_cheaper(candidates, bits, |bits| integer_cost(int, bits))
+    keep_cheaper(candidates, bits, |bits| integer_cost(survey, int, bits))
 }
 
 fn keep_cheaper<C: Ord>(mut candidates: Vec<u128>, current: u128, cost: impl Fn(u128) -> C) -> Vec<u128> {
@@ -141,7 +149,7 @@ fn floats(current: u128, bits: u32) -> Vec<u128> {
     keep_cheaper(candidates.map(|value| encode_float(value, bits)).collect(), current, cost)
 }
 
-fn sequences(types: &Types, seq: SeqType, elements: &Sequence) -> Vec<Sequence> {
+fn sequences(types: &Types, survey: &Survey, seq: SeqType, elements: &Sequence) -> Vec<Sequence> {
     let (len, stored) = (elements.len(), elements.stored());
     let is_text = matches!(seq.kind, SeqKind::Str | SeqKind::String);
     let mut candidates = Vec::new();
@@ -154,7 +162,7 @@ fn sequences(types: &Types, seq: SeqType, elements: &Sequence) -> Vec<Sequence> 
         for cut in (1..=if is_text { 4 } else { 2 }).rev().filter(|_| len <= MAX_SHORT) {
             let without =
                 |from: usize| elements.iter().take(from).chain(elements.iter().skip(from + cut)).cloned().collect();
-            candidates.extend((1..(len as usize).saturating_sub(cut)).map(without));
+            candidates.extend((0..(len as usize).saturating_sub(cut)).map(without));
         }
     }
     if len > 4 && stored.iter().any(|element| *element != stored[0]) {
@@ -163,6 +171,9 @@ fn sequences(types: &Types, seq: SeqType, elements: &Sequence) -> Vec<Sequence> 
         candidates.extend(fills.into_iter().flatten().map(|fill| Sequence::repeat(fill.clone(), len)));
     } else if len > 4 && stored.len() > 1 {
         candidates.push(Sequence::repeat(stored[0].clone(), len));
+    } else if len > 4 && types.bits(seq.element).is_some() && !is_text {
+        let fills = simpler(types, survey, &types[seq.element], &stored[0]);
+        candidates.extend(fills.into_iter().map(|fill| Sequence::repeat(fill, len)));
     }
     if is_text && len <= MAX_SHORT {
         candidates.extend(plainer_texts(&String::from_utf8_lossy(&elements.to_bytes())));

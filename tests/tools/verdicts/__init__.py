@@ -1,0 +1,1 @@
+"""Hunts for wrong verdicts, by checking mutants of equivalent pairs against independent judges."""

@@ -1,0 +1,105 @@
+"""Small slips in a source text: in operators, constants, bounds, names, types and order."""
+
+import random
+import re
+from collections.abc import Iterator
+
+Edit = tuple[int, int, str]
+
+TOKEN = re.compile(
+    r"""//[^\n]*|/\*.*?\*/|^\s*\#[^\n]*|"(?:\\.|[^"\\])*"|'(?:\\.|[^'\\])'|\d+\.\d+|\w+"""
+    r"|\.\.=|<<=|>>=|->|=>|::|\.\.|\+\+|--|&&|\|\||<<|>>|[-+*/%^&|<>=!]=|\S",
+    re.DOTALL | re.MULTILINE,
+)
+
+# A token may become any other of its line.
+ALIKE = """
+    + -
+    + | ^
+    * / %
+    * +
+    & | ^
+    << >>
+    < <= != >
+    > >= != <
+    == != <=
+    && ||
+    += -= ^= =
+    |= &= ^=
+    <<= >>=
+    ++ --
+    .. ..=
+    break continue
+    true false
+    min max
+    any all
+    first last
+    take skip
+    iter into_iter
+    is_some is_none
+    is_ok is_err
+    and_then or_else
+    position rposition
+    starts_with ends_with
+    rotate_left rotate_right
+    leading_zeros trailing_zeros count_ones
+    wrapping_add saturating_add wrapping_sub
+    wrapping_sub saturating_sub
+    wrapping_mul saturating_mul
+    checked_add checked_sub checked_mul
+    u8 i8 u16
+    u16 i16 u32
+    u32 i32 u64
+    u64 i64 u32
+    uint8_t int8_t uint16_t
+    uint16_t int16_t uint32_t
+    uint32_t int32_t uint64_t
+    uint64_t int64_t uint32_t
+    unsigned int long char
+    memcpy memmove
+"""
+GROUPS = [line.split() for line in ALIKE.strip().splitlines()]
+NUMBER = re.compile(r"(0x[0-9a-fA-F_]+|\d[\d_]*)([uUlLi]\w*)?")
+VARIABLE = re.compile(r"(\w+)\s*(?::[^:]|=[^=>]|[,)])")
+
+
+def token_edits(text: str, suffix: str) -> Iterator[list[Edit]]:
+    """For each token inside braces, the ways to change it."""
+    variables = sorted({name for name in VARIABLE.findall(text) if name[0].islower()})
+    depth = 0
+    for match in TOKEN.finditer(text):
+        token = match.group()
+        depth += (token == "{") - (token == "}")
+        others = [other for group in GROUPS if token in group for other in group]
+        if number := NUMBER.fullmatch(token):
+            digits = number[1].replace("_", "")
+            value = int(digits, 16 if digits.startswith("0x") else 10)
+            others = [f"{near}{number[2] or ''}" for near in (value + 1, abs(value - 1), value * 2, value // 2)]
+        elif token in variables:
+            others = [*variables, f"({token} + 1)", f"({token} - 1)"]
+        elif token in ("!", "~"):
+            others = [""]
+        elif token == "if":
+            others = ["if !"] if suffix == ".rs" else ["while"]
+        edits = [(match.start(), match.end(), other) for other in others if other != token]
+        if depth > 0 and edits:
+            yield edits
+
+
+def line_edits(text: str) -> Iterator[list[Edit]]:
+    """For each simple statement: dropping it, repeating it, and swapping it with the next line."""
+    for match in re.finditer(r"^(?=([ \t]+[^\n{}]*;\n)([^\n]*\n))", text, re.MULTILINE):
+        start, line, following = match.start(), match[1], match[2]
+        end = start + len(line)
+        yield [(start, end, ""), (start, end, line + line), (start, end + len(following), following + line)]
+
+
+def mutants(text: str, suffix: str, count: int, seed: str) -> list[str]:
+    """Up to `count` different texts, each one slip away. Some will not compile."""
+    rng = random.Random(seed)
+    tokens, lines = list(token_edits(text, suffix)), list(line_edits(text))
+    found: dict[str, None] = {}
+    for _ in range(3 * count if tokens else 0):
+        start, end, replacement = rng.choice(rng.choice(lines if lines and rng.random() < 0.3 else tokens))
+        found[text[:start] + replacement + text[end:]] = None
+    return [mutant for mutant in found if mutant != text][:count]
