@@ -1,8 +1,8 @@
 //! Calls an original that takes pointers with the slices and references of its port.
 
 use equiv_ir::{
-    Builder, Field, FunctionId, IntKind, Module, Op, Param, Pointee, SeqKind, SeqType, Signature, Storage, Type,
-    TypeId, Types, Value,
+    Arith, Binary, Builder, Compare, FaultKind, Field, FunctionId, IntKind, Module, Op, Param, Pointee, SeqKind,
+    SeqType, Signature, Storage, Type, TypeId, Types, Unary, Value,
 };
 
 use super::signature::referent;
@@ -13,12 +13,14 @@ const MAX_UNROLLED: u64 = 256;
 
 /// Something to copy back into a reference after the call.
 enum Loan {
-    Sequence { reference: Value, pointer: Value },
+    Sequence { reference: Value, pointer: Value, stored: Pointee },
     Single { reference: Value, pointer: Value, stored: TypeId },
 }
 
 struct Bridge<'a> {
     types: &'a Types,
+    /// The type that a condition is stored as.
+    byte: TypeId,
     builder: &'a mut Builder,
     loans: Vec<Loan>,
     /// Whether the original may write to memory.
@@ -27,17 +29,18 @@ struct Bridge<'a> {
 
 /// Emits a call to `original` with the builder's parameters, which are those of `port`, and gives the converted result.
 pub(super) fn call(
-    module: &Module,
+    module: &mut Module,
     builder: &mut Builder,
     original: FunctionId,
     port: &Signature,
     call: impl FnOnce(&mut Builder, &[Value]) -> Value,
 ) -> Result<Value, String> {
+    let byte = module.types.int(8, false);
     let (types, own) = (&module.types, &module.functions[original].signature);
     let mut insts = module.reachable(original).into_iter().flat_map(|function| module.functions[function].insts());
     let writes = insts.any(|inst| matches!(inst.op, Op::Store | Op::MemCopy | Op::MemSet | Op::CallExtern(_)));
     let inputs = builder.params().to_vec();
-    let mut bridge = Bridge { types, builder, loans: Vec::new(), writes };
+    let mut bridge = Bridge { types, byte, builder, loans: Vec::new(), writes };
     let mut arguments = Vec::new();
     for (param, input) in port.params.iter().zip(inputs) {
         let passed = bridge.pass(input, &own.params[arguments.len()..]).filter(|_| !param.may_alias);
@@ -67,7 +70,8 @@ impl Bridge<'_> {
         let Type::Ptr(pointee) = self.types[params.first()?.ty] else {
             return Some(vec![self.convert(input, params[0].ty)?]);
         };
-        let (pointee, reference) = (pointee?, (ty != declared).then_some(input));
+        let bytes = Pointee { ty: self.byte, size: 1, constant: false };
+        let (pointee, reference) = (pointee.unwrap_or(bytes), (ty != declared).then_some(input));
         if reference.is_none() && !pointee.constant && self.writes {
             return None;
         }
@@ -75,7 +79,11 @@ impl Bridge<'_> {
         match self.types[ty] {
             Type::Seq(seq) if !matches!(self.types[pointee.ty], Type::Seq(_)) => {
                 let arguments = self.pass_sequence(value, seq, pointee, params.get(1))?;
-                self.loans.extend(reference.map(|reference| Loan::Sequence { reference, pointer: arguments[0] }));
+                self.loans.extend(reference.map(|reference| Loan::Sequence {
+                    reference,
+                    pointer: arguments[0],
+                    stored: pointee,
+                }));
                 Some(arguments)
             }
             _ => {
@@ -95,16 +103,7 @@ impl Bridge<'_> {
         pointee: Pointee,
         next: Option<&Param>,
     ) -> Option<Vec<Value>> {
-        let is_plain = match self.types[seq.element] {
-            Type::Int(int) => int.bits % 8 == 0,
-            Type::Float(_) => true,
-            _ => false,
-        };
-        let is_untyped = pointee.size <= 1 && self.types.bits(seq.element) == Some(8);
-        if !is_plain || !(is_untyped || self.types.agree(seq.element, pointee.ty)) {
-            return None;
-        }
-        let pointer = self.builder.emit(Op::Expose, &[value], self.types.ptr());
+        let pointer = self.store_sequence(value, seq.element, pointee)?;
         if matches!(seq.kind, SeqKind::Array(_)) {
             return Some(vec![pointer]);
         }
@@ -112,12 +111,84 @@ impl Bridge<'_> {
         Some(vec![pointer, self.builder.emit(Op::SeqLen, &[value], length.ty)])
     }
 
+    /// Whether elements have the same bytes in both languages.
+    fn is_plain(&self, element: TypeId, pointee: Pointee) -> bool {
+        let is_number = matches!(self.types[element], Type::Int(_) | Type::Float(_));
+        is_number && self.types.bits(element).is_some_and(|bits| bits % 8 == 0) && self.types.agree(element, pointee.ty)
+    }
+
+    fn store_sequence(&mut self, elements: Value, element: TypeId, pointee: Pointee) -> Option<Value> {
+        if self.is_plain(element, pointee) {
+            return Some(self.builder.emit(Op::Expose, &[elements], self.types.ptr()));
+        }
+        let (size, each) = (self.types.size(), self.size(pointee.size));
+        let count = self.builder.emit(Op::SeqLen, &[elements], size);
+        let is_too_long =
+            self.builder.emit(Op::Overflows { op: Arith::Mul, signed: false }, &[count, each], self.types.bool());
+        let fits = self.builder.emit(Op::Unary(Unary::Not), &[is_too_long], self.types.bool());
+        self.builder.check(fits, FaultKind::Excluded, "a slice that does not fit in memory");
+        let bytes = self.builder.emit(Op::Binary(Binary::Mul), &[count, each], size);
+        let start = self.builder.emit(Op::Alloc(Storage::Stack), &[bytes], self.types.ptr());
+        self.each_element(start, count, pointee, |bridge, index, address| {
+            let value = bridge.builder.emit(Op::SeqGet, &[elements, index], element);
+            let stored = bridge.convert(value, pointee.ty)?;
+            bridge.store(address, stored)
+        })?;
+        Some(start)
+    }
+
+    /// What the original has left of the sequence behind a reference.
+    fn load_sequence(&mut self, reference: Value, start: Value, pointee: Pointee) -> Option<Value> {
+        let ty = referent(self.types, self.builder.type_of(reference));
+        let Type::Seq(SeqType { element, .. }) = self.types[ty] else { return None };
+        if self.is_plain(element, pointee) {
+            return Some(self.builder.emit(Op::Recover, &[start], ty));
+        }
+        let (elements, before) = (self.builder.variable(None, ty), self.builder.emit(Op::Read, &[reference], ty));
+        self.builder.set(elements, before);
+        let count = self.builder.emit(Op::SeqLen, &[before], self.types.size());
+        self.each_element(start, count, pointee, |bridge, index, address| {
+            let loaded = bridge.load(address, pointee.ty)?;
+            let operands = [bridge.builder.get(elements), index, bridge.convert(loaded, element)?];
+            let after = bridge.builder.emit(Op::SeqSet, &operands, ty);
+            bridge.builder.set(elements, after);
+            Some(())
+        })?;
+        Some(self.builder.get(elements))
+    }
+
+    /// Emits a loop over the index and address of each element of an array.
+    fn each_element(
+        &mut self,
+        start: Value,
+        count: Value,
+        pointee: Pointee,
+        body: impl FnOnce(&mut Self, Value, Value) -> Option<()>,
+    ) -> Option<()> {
+        let (counter, zero, one) = (self.builder.variable(None, self.types.size()), self.size(0), self.size(1));
+        let [header, inside, exit] = [(); 3].map(|()| self.builder.block());
+        self.builder.set(counter, zero);
+        self.builder.jump(header);
+        self.builder.switch_to(header);
+        let index = self.builder.get(counter);
+        let goes_on = self.builder.emit(Op::Compare(Compare::Ult), &[index, count], self.types.bool());
+        self.builder.branch(goes_on, inside, exit);
+        self.builder.switch_to(inside);
+        let address = self.builder.emit(Op::PtrAdd { scale: pointee.size }, &[start, index], self.types.ptr());
+        body(self, index, address)?;
+        let next = self.builder.emit(Op::Binary(Binary::Add), &[index, one], self.types.size());
+        self.builder.set(counter, next);
+        self.builder.jump(header);
+        self.builder.switch_to(exit);
+        Some(())
+    }
+
     fn take_back(&mut self) -> Option<()> {
         for loan in std::mem::take(&mut self.loans) {
             let (Loan::Sequence { reference, .. } | Loan::Single { reference, .. }) = loan;
             let ty = referent(self.types, self.builder.type_of(reference));
             let value = match loan {
-                Loan::Sequence { pointer, .. } => self.builder.emit(Op::Recover, &[pointer], ty),
+                Loan::Sequence { pointer, stored, .. } => self.load_sequence(reference, pointer, stored)?,
                 Loan::Single { pointer, stored, .. } => {
                     let loaded = self.load(pointer, stored)?;
                     self.convert(loaded, ty)?
@@ -162,7 +233,7 @@ impl Bridge<'_> {
                 product.fields.iter().map(|field: &Field| Some((field.offset?, field.ty))).collect()
             }
             &Type::Seq(SeqType { element, kind: SeqKind::Array(len @ ..=MAX_UNROLLED) }) => {
-                let size = u64::from(self.types.bits(element)? / 8);
+                let size = u64::from(self.types.bits(element)?.div_ceil(8));
                 Some((0..len).map(|index| (index * size, element)).collect())
             }
             _ => None,
@@ -177,7 +248,10 @@ impl Bridge<'_> {
     fn store(&mut self, pointer: Value, value: Value) -> Option<()> {
         let ty = self.builder.type_of(value);
         if let Some(bits) = self.types.bits(ty) {
-            return (bits % 8 == 0).then(|| self.builder.effect(Op::Store, &[pointer, value]));
+            let stored =
+                if bits == 1 { self.builder.emit(Op::Resize { signed: false }, &[value], self.byte) } else { value };
+            self.builder.effect(Op::Store, &[pointer, stored]);
+            return Some(());
         }
         for (at, (offset, part_ty)) in (0..).zip(self.layout(ty)?) {
             let part = if matches!(self.types[ty], Type::Seq(_)) {
@@ -193,8 +267,13 @@ impl Bridge<'_> {
     }
 
     fn load(&mut self, pointer: Value, ty: TypeId) -> Option<Value> {
-        if self.types.bits(ty).is_some() {
-            return Some(self.builder.emit(Op::Load, &[pointer], ty));
+        if let Some(bits) = self.types.bits(ty) {
+            let loaded = self.builder.emit(Op::Load, &[pointer], if bits == 1 { self.byte } else { ty });
+            return Some(if bits == 1 {
+                self.builder.emit(Op::Resize { signed: false }, &[loaded], ty)
+            } else {
+                loaded
+            });
         }
         let parts = self.layout(ty)?.into_iter().map(|(offset, part)| {
             let address = self.offset(pointer, offset);

@@ -90,6 +90,13 @@ fn byte_of(types: &Types, ty: TypeId, offset: u64, depth: u32) -> Byte {
     }
 }
 
+/// Whether a pointer is aligned for what its type says that it points at.
+pub(super) fn is_aligned(types: &Types, ty: &Type, pointer: Pointer) -> bool {
+    let Type::Ptr(Some(pointee)) = ty else { return true };
+    natural_layout(types, pointee.ty, 0)
+        .is_none_or(|(size, align)| size != pointee.size || pointer.offset.is_multiple_of(align))
+}
+
 /// The size and alignment of a type, if every scalar is aligned to its own size.
 fn natural_layout(types: &Types, ty: TypeId, depth: u32) -> Option<(u64, u64)> {
     match &types[ty] {

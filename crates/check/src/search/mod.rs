@@ -161,7 +161,8 @@ impl<'p> Search<'p> {
     /// Runs a case again from its record alone, shrinks it, and describes the result.
     fn report(&mut self, mut case: Case) -> Option<Counterexample> {
         let Finding::Differs(divergence) = self.runner.judge_closed(&mut case) else { return None };
-        let (case, divergence) = shrink::shrink(&mut self.runner, &self.survey, case, divergence, self.deadline + GRACE);
+        let (case, divergence) =
+            shrink::shrink(&mut self.runner, &self.survey, case, divergence, self.deadline + GRACE);
         let mut others = self.profiles.iter().filter(|&&semantics| semantics != case.semantics).peekable();
         let agrees = |&semantics: &Semantics| {
             matches!(self.runner.judge_closed(&mut Case { semantics, ..case.clone() }), Finding::Agrees)

@@ -179,10 +179,10 @@ pub(super) fn visit<'t>(
         path.extend(step);
         found(&path, ty, value);
         let count = match value {
- Datum::Seq(elements) if elements.len() <= ALWAYS_DISTINCT => elements.len(),
- Datum::Seq(elements) => elements.stored().len() as u64,
- _ => value.fields().len() as u64,
-};
+            Datum::Seq(elements) if elements.len() <= ALWAYS_DISTINCT => elements.len(),
+            Datum::Seq(elements) => elements.stored().len() as u64,
+            _ => value.fields().len() as u64,
+        };
         let last = (count > LEADING_ELEMENTS).then(|| count - 1);
         for at in (0..count.min(LEADING_ELEMENTS)).chain(last).rev() {
             if let (Some(part_ty), Some(part)) = (type_at(ty, value, at), value.part(at)) {

@@ -13,7 +13,7 @@ use super::trial::{Case, Divergence, Finding, Runner};
 
 /// The work that shrinking may take, in steps, on top of a number of trials as long as the first.
 const BASE_WORK: u64 = 3_000_000;
-const LONG_TRIALS: u64 = 24;
+const LONG_TRIALS: u64 = 4;
 const MAX_PASSES: usize = 6;
 /// How many values are searched for parts that should change together.
 const MAX_RELATED: usize = 256;
@@ -29,7 +29,9 @@ struct Shrinker<'a, 'p> {
 
 /// A case that is no larger and still shows a difference, and that difference.
 pub(super) fn shrink(
-    runner: &mut Runner<'_>, survey: &Survey, case: Case,
+    runner: &mut Runner<'_>,
+    survey: &Survey,
+    case: Case,
     divergence: Box<Divergence>,
     deadline: Instant,
 ) -> (Case, Box<Divergence>) {
@@ -152,8 +154,9 @@ impl Shrinker<'_, '_> {
             return false;
         }
         let parts = Root::all(input).into_iter().take(MAX_RELATED).flat_map(|root| root.parts(pair, input));
-        let (equals, others): (Vec<Part<'_>>, Vec<Part<'_>>) =
-            parts.filter(|other| other.ty == part.ty).partition(|other| other.get(pair, input).as_ref() == Some(&value));
+        let (equals, others): (Vec<Part<'_>>, Vec<Part<'_>>) = parts
+            .filter(|other| other.ty == part.ty)
+            .partition(|other| other.get(pair, input).as_ref() == Some(&value));
         let groups = [std::slice::from_ref(part), &equals[..]];
         let groups = &groups[..if equals.len() > 1 { 2 } else { 1 }];
         if groups.iter().any(|group| candidates.iter().any(|candidate| self.replace(group, candidate))) {

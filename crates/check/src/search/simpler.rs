@@ -113,9 +113,11 @@ fn integers(survey: &Survey, int: IntType, bits: u128) -> Vec<u128> {
                 ten,
                 1 << size.trailing_zeros(),
             ];
-            let sizes = (1..=10).chain([15, 16, 31, 32, 63, 64, 256, 65536, top, top.wrapping_add(1), top - 1.min(top)]).chain(near);
+            let sizes = (1..=10)
+                .chain([15, 16, 31, 32, 63, 64, 256, 65536, top, top.wrapping_add(1), top - 1.min(top)])
+                .chain(near);
             let signs = sizes.flat_map(|size| [size, if negative { size.wrapping_neg() } else { 0 }]);
-signs.chain([0, mask(int.bits)]).chain(landmarks(survey, int)).collect()
+            signs.chain([0, mask(int.bits)]).chain(landmarks(survey, int)).collect()
         }
     };
     candidates.iter_mut().for_each(|candidate| *candidate &= mask(int.bits));

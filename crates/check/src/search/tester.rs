@@ -76,8 +76,9 @@ impl Tester {
     }
 
     fn round(&mut self, bench: &mut Bench<'_, '_>, tier: usize) -> Progress {
-        let steps = TIERS[if bench.survey.repeats { tier } else { 2 }];
         let long = if bench.survey.repeats { self.rng.u8(..8) < [1, 4, 6, 7, 7][tier] } else { self.rng.u8(..16) == 0 };
+        // Code with no loop may be large, but must not spend that budget on copying a long sequence.
+        let steps = TIERS[if bench.survey.repeats { tier } else { usize::from(!long) * 2 }];
         let mut generator = bench.generator(&mut self.rng, steps, long);
         if let Some((case, _)) =
             self.postponed[tier].take_if(|(_, old_finished)| *old_finished || self.rng.u8(..4) == 0)
@@ -122,10 +123,11 @@ impl Tester {
             case.semantics = semantics;
             match bench.runner.judge(&mut case, generator, if guided { Some(&mut self.guide) } else { None }) {
                 Finding::Differs(_) => return Progress::Break(Box::new(case)),
-                Finding::OutOfBudget(side) => {
-                    self.postpone(case, side == Side::New);
+                Finding::OutOfBudget(Side::Old) => {
+                    self.postpone(&case, false);
                     return Progress::Continue(());
                 }
+                Finding::OutOfBudget(Side::New) => self.postpone(&case, true),
                 finding => usable |= !matches!(finding, Finding::NotAdmitted) || !bench.runner.admitted,
             }
         }
@@ -135,11 +137,11 @@ impl Tester {
         Progress::Continue(())
     }
 
-    fn postpone(&mut self, case: Case, old_finished: bool) {
+    fn postpone(&mut self, case: &Case, old_finished: bool) {
         if let Some(tier) = TIERS.iter().position(|&steps| steps > case.steps)
             && self.postponed[tier].as_ref().is_none_or(|(_, better)| old_finished || !better)
         {
-            self.postponed[tier] = Some((case, old_finished));
+            self.postponed[tier] = Some((case.clone(), old_finished));
         }
     }
 }

@@ -6,7 +6,7 @@ use equiv_ir::{FaultKind, Semantics, Span};
 use super::compare::{Comparison, Unsure};
 use super::counterexample::{Difference, Leftover};
 use super::first_call::Start;
-use super::heap::Layouts;
+use super::heap::{Layouts, is_aligned};
 use super::parts::{self, Root};
 use crate::Side;
 use crate::pair::Pair;
@@ -221,16 +221,17 @@ impl<'p> Runner<'p> {
         None
     }
 
-    /// Whether each value is valid, and no pointer leads to a global whose address stays private.
+    /// Whether each value is valid, and each pointer is aligned and leads to no global whose address stays private.
     fn is_possible(&self, input: &Input) -> bool {
         let module = &self.pair.module;
         let mut values = Root::all(input).into_iter().filter_map(|root| root.get(self.pair, input));
         values.all(|(ty, value)| {
-            let mut reaches_hidden = false;
-            parts::visit(&module.types, ty, &value, &mut |_, _, part| {
-                reaches_hidden |= part.pointer().global(module.globals.len()).is_some_and(|id| self.pair.is_hidden(id));
+            let mut pointers_fit = true;
+            parts::visit(&module.types, ty, &value, &mut |_, ty, part| {
+                let is_hidden = part.pointer().global(module.globals.len()).is_some_and(|id| self.pair.is_hidden(id));
+                pointers_fit &= !is_hidden && is_aligned(&module.types, ty, part.pointer());
             });
-            !reaches_hidden && parts::is_valid(&module.types, ty, &value)
+            pointers_fit && parts::is_valid(&module.types, ty, &value)
         })
     }
 }
