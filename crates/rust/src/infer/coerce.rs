@@ -34,11 +34,18 @@ impl Infer<'_> {
                 self.solver.signature(source).is_some_and(|it| self.table().unify(it, target))
                     && self.convert(id, target)
             }
-            _ if is_box(source) && is_box(target) && self.unsizes(source.arg(0), target.arg(0)) => {
+            _ if (is_box(source) || self.db.is_sealed(source))
+                && source.kind() == target.kind()
+                && self.unsizes(source.arg(0), target.arg(0)) =>
+            {
                 self.convert(id, target)
             }
             // It may be some other pointer that coerces to this one. The result of a call has no other use to get wrong.
-            (Kind::Var(_), _) if is_pointer && self.is_unseen(source) && self.body.expr(id).kind.is_place() => {
+            (Kind::Var(_), _)
+                if (is_pointer || self.db.is_sealed(target))
+                    && self.is_unseen(source)
+                    && self.body.expr(id).kind.is_place() =>
+            {
                 self.convert(id, target)
             }
             _ => self.table().unify(source, target),
@@ -49,7 +56,8 @@ impl Infer<'_> {
     /// An unseen type may be an alias of anything, or coerce to it.
     fn coerce_unseen(&mut self, id: ExprId, target: Ty) -> bool {
         let both = self.solver.table.resolve(Ty::tuple(&[self.ty(id), target]));
-        if !both.has(has::FOREIGN | has::UNKNOWN) && !self.is_unseen(both.arg(0).without_refs()) {
+        let is_sealed = both.find(&mut |ty| self.db.is_sealed(ty)).is_some();
+        if !is_sealed && !both.has(has::FOREIGN | has::UNKNOWN) && !self.is_unseen(both.arg(0).without_refs()) {
             return false;
         }
         self.table().taint(both);

@@ -250,6 +250,11 @@ impl Db {
         if let Kind::Adt(adt) = ty.kind() { self.std_name(adt) } else { "" }
     }
 
+    /// Whether `ty` is a type of std of which the model has only some signatures.
+    pub(crate) fn is_sealed(&self, ty: Ty) -> bool {
+        matches!(ty.kind(), Kind::Adt(adt) if self.def(adt).in_model && self.def(adt).has_attr("sealed"))
+    }
+
     /// The typed body of a function or a constant; `None` if it is needed to work itself out.
     pub(crate) fn body(&self, id: DefId) -> Option<Rc<Body>> {
         let answer = &self.def(id).answers.body;

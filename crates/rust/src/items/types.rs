@@ -187,6 +187,10 @@ impl<'a> TypeReader<'a> {
             Res::Def(id) => id,
         };
         match self.db.def(id).kind {
+            // The model leaves out hashers and allocators.
+            DefKind::Struct(_) if written_args(segment).len() > self.db.generics(id).params.len() => {
+                self.foreign(Name::new(&self.db.exact_path(id)), &[], [segment])
+            }
             DefKind::Struct(_) | DefKind::Enum(_) => Ty::new(Kind::Adt(id), &self.args(id, Some(segment), &[], infer)),
             DefKind::Alias { .. } => self.db.type_of(id).subst(&self.args(id, Some(segment), &[], infer)),
             DefKind::Trait(_) => {

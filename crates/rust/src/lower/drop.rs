@@ -264,7 +264,7 @@ impl Lowering<'_, '_> {
                 self.drop_place(&Place { ty: ty.arg(0), ..place });
                 Some(self.nothing)
             }
-            (_, Kind::Adt(_) | Kind::Tuple | Kind::Closure(..)) => self.drop_fields(&place),
+            (_, Kind::Adt(_) | Kind::Tuple | Kind::Closure(..)) if !db.is_sealed(ty) => self.drop_fields(&place),
             (_, Kind::Dyn) if self.unit.members(ty).is_some() => {
                 self.for_each_member(&place, Ty::unit(), |this, _, member| {
                     this.drop_place(&member);

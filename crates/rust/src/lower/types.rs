@@ -3,7 +3,7 @@
 use equiv_ir::{EnumType, Field, FloatType, IntKind, IntType, SeqKind, SeqType, Shape, StructType, Type, TypeId};
 
 use super::{MAX_TYPE_SIZE, Unit};
-use crate::items::Variant;
+use crate::items::{DefId, Variant};
 use crate::tree::Access;
 use crate::ty::{Kind, Ty};
 
@@ -22,6 +22,8 @@ pub(super) enum Property {
     SharesCell,
     /// It holds a type of std, such as an iterator, whose private fields are the model's own invention.
     HoldsModelState,
+    /// Comparing or hashing it may run code other than that of std and its derives.
+    RunsOwnCode,
 }
 
 /// Types of std with private fields, of which each value in the model is one real value.
@@ -84,6 +86,7 @@ impl Unit<'_> {
     pub(super) fn parts(&mut self, ty: Ty) -> Vec<Ty> {
         match ty.kind() {
             _ if self.is_transparent(ty) => vec![ty.arg(0)],
+            _ if self.db.is_sealed(ty) => ty.args().to_vec(),
             Kind::Dyn => self.members(ty).unwrap_or_default(),
             _ => self.element(ty).map_or_else(|| self.layout(ty).concat(), |element| vec![element]),
         }
@@ -142,6 +145,20 @@ impl Unit<'_> {
             }
         };
         match (property, ty.kind()) {
+            (Property::RunsOwnCode, Kind::Adt(adt)) if !self.db.def(adt).in_model => {
+                let is_written = |&id: &DefId| !self.db.def(id).has_attr("automatically_derived");
+                let compares = |id| {
+                    self.db
+                        .written_trait(id)
+                        .is_some_and(|it| ["Hash", "Eq", "Ord", "Borrow"].iter().any(|name| it.contains(name)))
+                };
+                self.db.outside_impls_for(adt).into_iter().filter(is_written).any(compares).then_some(true)
+            }
+            (Property::RunsOwnCode, _) => is_opaque.then_some(true),
+            (Property::NeedsDrop, Kind::Adt(adt)) if self.db.is_sealed(ty) => {
+                self.db.def(adt).has_attr("guard").then_some(true)
+            }
+            (_, _) if self.db.is_sealed(ty) => Some(property == Property::HoldsOpaque),
             (Property::HoldsCell | Property::NeedsDrop, Kind::Ref(_)) => Some(false),
             (Property::HoldsCell, _) => (self.db.std_type(ty) == "Cell").then_some(true),
             (Property::HoldsOpaque, _) => is_opaque.then_some(true),
@@ -208,7 +225,7 @@ impl Unit<'_> {
             (Kind::Ref(_), _) if self.is_pointer(ty) => Type::Ref(self.ir_type(ty.arg(0))),
             (Kind::Ref(_), _) => return self.ir_type(ty.arg(0)),
             (Kind::Tuple, _) => Type::Struct(self.product(String::new(), ty.args(), None)),
-            (Kind::Adt(_) | Kind::Closure(..), _) => return self.nominal(ty),
+            (Kind::Adt(_) | Kind::Closure(..), _) if !self.db.is_sealed(ty) => return self.nominal(ty),
             (Kind::Dyn | Kind::FnPtr, _) if self.members(ty).is_some() => return self.nominal(ty),
             _ => {
                 ty.flaw().into_iter().for_each(|reason| self.spoil(reason.as_str()));

@@ -71,8 +71,9 @@ impl Lowering<'_, '_> {
             lends && (is_raw || self.unsafe_depth > 0 && output.has(has::UNKNOWN | has::FOREIGN));
         // A shared reference can be kept, and used while its lender looks.
         let may_keep = nature != Nature::Chosen && (args.len() > 1 || self.unit.has(output, Property::HoldsOpaque));
-        if may_keep && inputs.iter().any(|&ty| self.unit.has(ty, Property::SharesCell)) {
-            self.builder.fault(equiv_ir::FaultKind::Unsupported, "a `Cell` is lent to code that is not in sight");
+        let lends_cell = may_keep && inputs.iter().any(|&ty| self.unit.has(ty, Property::SharesCell));
+        if lends_cell || self.unit.has(output, Property::SharesCell) {
+            self.builder.fault(equiv_ir::FaultKind::Unsupported, "a `Cell` is shared with code that is not in sight");
         }
         self.unit.raw_pointers.may_be_used |= self.unsafe_depth > 0 && nature != Nature::Pure;
         let pure = nature == Nature::Pure && !lends && !self.unit.has(output, Property::HoldsPointer);
@@ -109,6 +110,12 @@ impl Lowering<'_, '_> {
         let is_chosen = is_chosen || matches!(callee.kind(), Kind::Item(id) if self.unit.db.is_foreign_function(id));
         let nature = match callee.kind() {
             Kind::Item(id) if db.is_constant(id) || db.def(id).in_model && db.def(id).has_attr("pure") => Nature::Pure,
+            Kind::Item(id)
+                if db.def(id).has_attr("pure_if_plain")
+                    && !self.unit.has(Ty::tuple(callee.args()), Property::RunsOwnCode) =>
+            {
+                Nature::Pure
+            }
             _ if is_chosen => Nature::Chosen,
             _ => Nature::Unseen,
         };

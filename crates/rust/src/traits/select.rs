@@ -4,6 +4,10 @@ use super::{Class, Holds, MAX_DEPTH, Solver};
 use crate::items::{DefId, DefKind};
 use crate::ty::{IntTy, Kind, Predicate, Ty, has};
 
+/// The traits that a sealed type has only if the model says so.
+const LISTED_IN_FULL: [&str; 8] =
+    ["Copy", "Deref", "DerefMut", "DoubleEndedIterator", "ExactSizeIterator", "Index", "IndexMut", "Iterator"];
+
 /// Why a type implements a trait.
 pub(crate) enum Selection {
     /// An impl, with its generic arguments.
@@ -124,7 +128,10 @@ impl Solver<'_> {
     fn may_have_unseen_impl(&mut self, goal: Predicate) -> bool {
         let subject = goal.arg(0).without_refs();
         let is_foreign_bound = |bound: &Predicate| matches!(bound.kind(), Kind::Foreign(_)) && bound.arg(0) == subject;
-        goal.args().iter().any(|arg| self.table.is_unseen(arg.without_refs()))
+        let is_unlisted = self.db.is_sealed(subject)
+            && matches!(goal.kind(), Kind::Implements(id) if self.db.def(id).in_model && !LISTED_IN_FULL.contains(&self.db.std_name(id)));
+        is_unlisted
+            || goal.args().iter().any(|arg| self.table.is_unseen(arg.without_refs()))
             || self.assumptions.iter().any(is_foreign_bound)
             || self.own_bounds(subject).iter().any(is_foreign_bound)
     }
