@@ -13,6 +13,9 @@ use crate::tree::{FunctionId, Program};
 use crate::types::{Int, Kind, Length, Rank, Type};
 use parts::{Part, declaration, parts_in};
 
+/// A designated initialiser with more parts than this leaves out its zeros.
+const MAX_ZEROS_SHOWN: usize = 6;
+
 const BYTE: Int = Int::new(Rank::Char, false);
 
 /// What is known of the C types around one function. The default knows none, and shows memory as plain scalars.
@@ -281,6 +284,11 @@ fn initialiser(ty: &Type, values: &[(String, Part, u128)]) -> String {
             scalars::string(text.iter().map(|(.., bits)| *bits as u8))
         }
         _ if is_dense => braces(values.iter().map(|(value, ..)| value.clone())),
-        _ => braces(values.iter().map(|(value, part, _)| format!("{} = {value}", part.path))),
+        // What is left out is zero.
+        _ if values.len() > MAX_ZEROS_SHOWN && values.iter().all(|(.., bits)| *bits == 0) => "{0}".into(),
+        _ => {
+            let shown = values.iter().filter(|(.., bits)| *bits != 0 || values.len() <= MAX_ZEROS_SHOWN);
+            braces(shown.map(|(value, part, _)| format!("{} = {value}", part.path)))
+        }
     }
 }

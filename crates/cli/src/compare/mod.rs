@@ -7,7 +7,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::time::{Duration, Instant};
 
 use equiv_check::{Note, Version};
-use equiv_ir::{Chooser, FaultKind, Module, Op, Terminator, Type};
+use equiv_ir::{Chooser, Module};
 
 use crate::args::Overflow;
 use crate::config::{Settings, Terms};
@@ -109,9 +109,10 @@ impl<'a> Comparer<'a> {
                 let [mut old, mut new] = [old?, new?];
                 let [old_is_rust, new_is_rust] = self.sides.map(|side| side.language == Language::Rust);
                 (old.version.is_port, new.version.is_port) = (old_is_rust && !new_is_rust, new_is_rust && !old_is_rust);
-                if self.sides.map(|side| side.language) == [Language::Rust, Language::Llvm] {
-                    check_as_compiled(&mut old.version, &mut new.version);
-                }
+                crate::frontend::llvm::fit_to_source(
+                    self.sides.map(|side| side.language),
+                    [&mut old.version, &mut new.version],
+                );
                 progress = [old.progress, new.progress];
                 is_same_source = old.digest.is_some() && old.digest == new.digest && terms.assume.is_empty();
                 // A port's types decide the inputs.
@@ -256,25 +257,6 @@ impl<'a> Comparer<'a> {
                     .push(format!("it is a private helper, and all its callers are proved equivalent: {callers}"));
             }
         }
-    }
-}
-
-/// IR must refine the Rust that it was compiled from. Pointers pair with references only as in a port, which leaves
-/// out the inputs on which the side with pointers is undefined; so then those must be shown not to exist.
-fn check_as_compiled(rust: &mut Version, ir: &mut Version) {
-    let params = &ir.module.functions[ir.function].signature.params;
-    rust.is_port = params.iter().any(|param| matches!(ir.module.types[param.ty], Type::Ptr(_)));
-    let blocks = ir.module.functions.values_mut().flat_map(|function| function.blocks.values_mut());
-    for block in blocks.filter(|_| rust.is_port) {
-        let checks = block
-            .insts
-            .iter_mut()
-            .filter_map(|inst| if let Op::Check(fault) = &mut inst.op { Some(fault) } else { None });
-        let end = if let Terminator::Fault(fault) = &mut block.terminator { Some(fault) } else { None };
-        checks
-            .chain(end)
-            .filter(|fault| fault.kind == FaultKind::Undefined)
-            .for_each(|fault| fault.kind = FaultKind::Unsupported);
     }
 }
 

@@ -3,6 +3,7 @@
 use std::sync::Arc;
 
 use equiv_check::Version;
+use equiv_ir::{FaultKind, Op, Terminator, Type};
 use equiv_llvm::{Role, Unit};
 
 use super::{Counterpart, Item, Listing, Loader, Lowered, Program};
@@ -25,6 +26,54 @@ pub fn sources_with_targets(items: &[Item]) -> Vec<String> {
     let suffixes = items.iter().filter_map(|item| item.name.strip_prefix("src"));
     let paired = suffixes.filter(|suffix| items.iter().any(|item| item.name.strip_prefix("tgt") == Some(suffix)));
     paired.map(|suffix| format!("src{suffix}=tgt{suffix}")).collect()
+}
+
+/// Prepares IR on one side to be compared with source code on the other.
+pub fn fit_to_source(languages: [Language; 2], [old, new]: [&mut Version; 2]) {
+    match languages {
+        [Language::Llvm, Language::Llvm] => {}
+        [Language::Llvm, _] => adopt_signedness(new, old),
+        [source, Language::Llvm] => {
+            adopt_signedness(old, new);
+            if source == Language::Rust {
+                check_as_compiled(old, new);
+            }
+        }
+        _ => {}
+    }
+}
+
+/// An integer of the IR has no sign, so it takes that of the source's integer in its position.
+fn adopt_signedness(source: &Version, ir: &mut Version) {
+    let (declared, module) = (&source.module.functions[source.function].signature, &mut ir.module);
+    let signature = &mut module.functions[ir.function].signature;
+    let params = signature.params.iter_mut().zip(&declared.params).map(|(own, theirs)| (&mut own.ty, theirs.ty));
+    for (own, theirs) in params.chain([(&mut signature.result, declared.result)]) {
+        if let (Type::Int(a), Type::Int(b)) = (&module.types[*own], &source.module.types[theirs])
+            && a.bits == b.bits
+        {
+            *own = module.types.intern(Type::Int(*b));
+        }
+    }
+}
+
+/// IR must refine the Rust that it was compiled from. Pointers pair with references only as in a port, which leaves
+/// out the inputs on which the side with pointers is undefined; so then those must be shown not to exist.
+fn check_as_compiled(rust: &mut Version, ir: &mut Version) {
+    let params = &ir.module.functions[ir.function].signature.params;
+    rust.is_port = params.iter().any(|param| matches!(ir.module.types[param.ty], Type::Ptr(_)));
+    let blocks = ir.module.functions.values_mut().flat_map(|function| function.blocks.values_mut());
+    for block in blocks.filter(|_| rust.is_port) {
+        let checks = block
+            .insts
+            .iter_mut()
+            .filter_map(|inst| if let Op::Check(fault) = &mut inst.op { Some(fault) } else { None });
+        let end = if let Terminator::Fault(fault) = &mut block.terminator { Some(fault) } else { None };
+        checks
+            .chain(end)
+            .filter(|fault| fault.kind == FaultKind::Undefined)
+            .for_each(|fault| fault.kind = FaultKind::Unsupported);
+    }
 }
 
 fn error(name: &str, text: &str, cause: equiv_llvm::Error) -> Error {

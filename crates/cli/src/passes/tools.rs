@@ -21,7 +21,14 @@ fn on_path(name: &str) -> Option<PathBuf> {
 }
 
 fn newest(tool: &str) -> Option<PathBuf> {
-    on_path(tool).or_else(|| VERSIONS.rev().find_map(|version| on_path(&format!("{tool}-{version}"))))
+    let versioned = || VERSIONS.rev().find_map(|version| on_path(&format!("{tool}-{version}")));
+    on_path(tool).filter(|plain| !is_too_old(plain)).or_else(versioned).or_else(|| on_path(tool))
+}
+
+fn is_too_old(tool: &Path) -> bool {
+    let said = input::decode(&run(Command::new(tool).arg("--version"), b"").unwrap_or_default());
+    let major = said.split_once("version ").and_then(|(_, rest)| rest.split('.').next()?.parse::<u32>().ok());
+    major.is_some_and(|major| major < *VERSIONS.start())
 }
 
 impl Tools {

@@ -154,7 +154,7 @@ impl<'a> Frame<'a, '_> {
         let flagged = !self.lowering.is_compiled();
         let mut arguments: Vec<Value> = pointer.into_iter().collect();
         for ((argument, _), lanes) in site.arguments.iter().zip(&site.values) {
-            arguments.push(self.send(&argument.ty, lanes, flagged, Receiver::Outside));
+            arguments.push(self.send(&argument.ty, lanes, flagged, Receiver::Extern));
         }
         let (callee, ty) = (describe(name, site), self.lowering.passed_type(site.result, flagged));
         let result = self.call_extern(callee, &arguments, ty);

@@ -1,9 +1,10 @@
 //! Stack objects, loads and stores.
 //!
 //! Memory says only whether a bit is defined. Where it may hold `undef` as well as poison, the bit's own value tells
-//! them apart: fresh objects are filled with undefined ones, and poison is stored as undefined zeros.
+//! them apart: fresh objects are filled with undefined zeros, and poison is stored as undefined ones. Where that mark is
+//! lost, as it is in the interpreter, poison reads back as tainted, which is only less precise.
 
-use equiv_ir::{self as ir, Arith, Binary, Compare, FaultKind, Op, Storage, Unary, Value};
+use equiv_ir::{self as ir, Arith, Binary, Compare, FaultKind, Op, Storage, Value};
 
 use super::lanes::{Lane, Lanes, lane_types, scalar_type};
 use super::{Flow, Frame, unsupported};
@@ -56,8 +57,8 @@ impl<'a> Frame<'a, '_> {
     }
 
     pub(super) fn fill_with_undef(&mut self, pointer: Value, size: Value) {
-        let [ones, none] = [0xff, 0].map(|bits| self.constant(bits, &Type::Int(8)).value);
-        self.builder.effect(Op::MemSet, &[pointer, ones, size, none]);
+        let zero = self.constant(0, &Type::Int(8)).value;
+        self.builder.effect(Op::MemSet, &[pointer, zero, size, zero]);
     }
 
     /// A `byval` parameter points at a copy of the argument.
@@ -202,13 +203,11 @@ impl<'a> Frame<'a, '_> {
             return Lane { poison: self.compare_with(Compare::Ne, defined, -1), ..self.plain(value) };
         }
         let marks = if ty.is_int() { value } else { self.emit(Op::Load, &[address], &raw) };
-        let (missing, sound) = (self.apply(Op::Unary(Unary::Not), &[defined]), self.binary(Binary::Or, defined, marks));
-        let (poison, undef_bits) =
-            (self.compare_with(Compare::Ne, sound, -1), self.binary(Binary::And, missing, marks));
-        let (undef, has_undef) =
-            (self.compare_with(Compare::Eq, undef_bits, -1), self.compare_with(Compare::Ne, undef_bits, 0));
-        let is_settled = self.or(poison, undef);
-        Lane { value, poison, undef, tainted: self.unless(has_undef, is_settled) }
+        let unmarked = self.apply(Op::Unary(ir::Unary::Not), &[marks]);
+        let sound = self.binary(Binary::Or, defined, unmarked);
+        let (poison, is_undefined) =
+            (self.compare_with(Compare::Ne, sound, -1), self.compare_with(Compare::Ne, defined, -1));
+        Lane { poison, tainted: self.unless(is_undefined, poison), ..self.plain(value) }
     }
 
     fn volatile_event(&mut self, verb: &str, arguments: &[Value], ty: &Type, result: ir::TypeId) -> Value {
@@ -232,6 +231,9 @@ impl<'a> Frame<'a, '_> {
         let (address, mut cells, mut rest) =
             (self.access(&value.ty, pointer, flags, Access::WRITE)?, Vec::new(), &lanes[..]);
         self.cells(&value.ty, 0, &mut cells)?;
+        if !flags.has("volatile") {
+            self.clear_padding(address, &value.ty, &cells)?;
+        }
         for (offset, own, stored) in cells {
             lane_types(&stored)?;
             let lanes = rest.split_off(..own.lanes() as usize).unwrap_or_default().to_vec();
@@ -245,16 +247,32 @@ impl<'a> Frame<'a, '_> {
         Ok(())
     }
 
+    /// A store of an aggregate fills its padding with `undef`.
+    fn clear_padding(&mut self, address: Value, ty: &Type, cells: &[(u64, Type, Type)]) -> Flow<()> {
+        let layout = self.layout()?;
+        let size = |ty| layout.store_size(ty).unwrap_or(0);
+        let ends = cells.iter().map(|(offset, _, stored)| offset + size(stored));
+        let next_starts = cells.iter().skip(1).map(|cell| cell.0).chain([size(ty)]);
+        for (end, next) in ends.zip(next_starts).filter(|(end, next)| end < next) {
+            let (gap, bytes) = (self.at_offset(address, end), self.size(next - end));
+            self.fill_with_undef(gap, bytes);
+        }
+        Ok(())
+    }
+
     fn store_cell(&mut self, address: Value, lane: Lane, ty: &Type, marked: bool) {
         let bits = ty.bits().unwrap_or(8).next_multiple_of(8);
         let mut value = if ty.is_int() { self.resize(lane.value, false, bits) } else { lane.value };
         let is_undefined = if marked { self.or(lane.poison, lane.undef) } else { self.expose(lane) };
         if marked {
-            // No pointer has every bit set.
-            let is_unmarkable = if *ty == Type::Ptr { self.or(lane.tainted, lane.undef) } else { lane.tainted };
-            self.forbid_taint(Lane { tainted: is_unmarkable, ..lane });
-            let [zeros, ones] = [0, if *ty == Type::Ptr { 0 } else { -1 }].map(|bits| self.like(value, bits));
-            let mark = self.select(lane.undef, ones, zeros);
+            self.forbid_taint(lane);
+            let (zeros, ones) = (self.like(value, 0), self.constant(ir::interp::mask(bits), &Type::Int(bits)).value);
+            let ones = if ty.is_int() {
+                ones
+            } else {
+                self.emit(if ty.is_float() { Op::Bitcast } else { Op::IntToPtr }, &[ones], ty)
+            };
+            let mark = self.select(lane.poison, ones, zeros);
             value = self.select(is_undefined, mark, value);
         }
         let is_defined = self.not(is_undefined);

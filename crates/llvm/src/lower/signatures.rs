@@ -79,8 +79,9 @@ impl<'a> Lowering<'a> {
 /// Who gets a value.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Receiver {
-    /// The caller of the compared function, or an extern.
+    /// The caller of the compared function.
     Outside,
+    Extern,
     Inside,
 }
 
@@ -96,7 +97,10 @@ impl Frame<'_, '_> {
                     self.forbid(lane.undef, FaultKind::Unsupported, "`undef` that passes from one function to another");
                     self.forbid_taint(*lane);
                 }
-                vec![lane.value, if to == Receiver::Inside { lane.poison } else { self.expose(*lane) }]
+                let poison = if to == Receiver::Inside { lane.poison } else { self.expose(*lane) };
+                // Calls are matched by equal arguments, so all poison must look alike.
+                let zero = self.like(lane.value, 0);
+                vec![if to == Receiver::Extern { self.select(poison, zero, lane.value) } else { lane.value }, poison]
             }
             _ => {
                 let mut rest = lanes;

@@ -16,7 +16,7 @@ use crate::ast::{File, Type};
 use lexer::{Kind, Token};
 
 /// The limit on the nesting of types and constants.
-const MAX_DEPTH: usize = 64;
+const MAX_DEPTH: usize = 200;
 
 type Result<T> = std::result::Result<T, Error>;
 
