@@ -171,7 +171,8 @@ impl<'a> Summariser<'a> {
                 self.ty(field.ty);
             }
         }
-        self.uses.extend(db.outside_impls_for(id).into_iter().map(Node::Item));
+        self.add(db.unexpanded_calls_naming(db.def(id).name));
+        self.uses.extend(db.outside_impls_for(Kind::Adt(id)).into_iter().map(Node::Item));
     }
 
     fn ty(&mut self, ty: Ty) {
@@ -184,6 +185,13 @@ impl<'a> Summariser<'a> {
             Kind::Hidden(id) => self.uses.push(Node::Item(self.db.parent(id))),
             Kind::Closure(owner, _) if self.db.def(owner).in_model => self.add(self.db.show(ty)),
             Kind::Closure(owner, index) => self.uses.push(Node::Closure(owner, index)),
+            Kind::Foreign(name) => {
+                self.add(name);
+                // A macro may have declared it in this crate, which then gave it impls.
+                if name.as_str().contains('#') {
+                    self.uses.extend(self.db.outside_impls_for(ty.kind()).into_iter().map(Node::Item));
+                }
+            }
             Kind::Invalid(_) => self.add(self.db.source_hash()),
             Kind::Param(index, _) => self.add(index),
             kind => self.add(kind),

@@ -408,9 +408,9 @@ pub(crate) enum PatKind {
         after: Vec<Pat>,
     },
     Or(Vec<Pat>),
-    /// A struct, a variant or a constant that cannot be seen.
+    /// A struct, a variant or a constant that cannot be seen. With no name, an alias whose one field is what it stands for.
     Unseen {
-        name: Name,
+        name: Option<Name>,
         fields: Vec<(Name, Pat)>,
     },
 }

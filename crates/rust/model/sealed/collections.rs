@@ -344,3 +344,55 @@ impl<T> BinaryHeap<T> {
         opaque()
     }
 }
+
+#[at(collections::hash_map::Entry, collections::btree_map::Entry)]
+pub enum Entry<'a, K, V> {
+    Occupied(OccupiedEntry<'a, K, V>),
+    Vacant(VacantEntry<'a, K, V>),
+}
+
+#[sealed]
+pub struct OccupiedEntry<'a, K, V>;
+
+#[sealed]
+pub struct VacantEntry<'a, K, V>;
+
+#[each(Table in HashMap | BTreeMap)]
+impl<K, V> Table<K, V> {
+    pub fn entry(&mut self, key: K) -> Entry<'_, K, V> {
+        opaque()
+    }
+}
+
+impl<'a, K, V> OccupiedEntry<'a, K, V> {
+    pub fn into_mut(self) -> &'a mut V {
+        opaque()
+    }
+}
+
+impl<'a, K, V> VacantEntry<'a, K, V> {
+    pub fn insert(self, value: V) -> &'a mut V {
+        opaque()
+    }
+}
+
+#[unmodelled(and_modify insert_entry key or_insert_with_key)]
+impl<'a, K, V> Entry<'a, K, V> {
+    pub fn or_insert(self, value: V) -> &'a mut V {
+        self.or_insert_with(|| value)
+    }
+
+    pub fn or_insert_with<F: FnOnce() -> V>(self, make: F) -> &'a mut V {
+        match self {
+            Entry::Occupied(entry) => entry.into_mut(),
+            Entry::Vacant(entry) => entry.insert(make()),
+        }
+    }
+
+    pub fn or_default(self) -> &'a mut V
+    where
+        V: Default,
+    {
+        self.or_insert_with(V::default)
+    }
+}

@@ -28,10 +28,7 @@ impl Infer<'_> {
             }
             Named::Unseen(callee) => {
                 let args = self.unseen_arguments(&args);
-                let Kind::Foreign(path) = callee.kind() else { return self.unseen_call(callee, args) };
-                let name = path.as_str().rsplit("::").next().and_then(|last| last.split('@').next());
-                let mentions = self.db.own_members_named(crate::name::Name::new(name.unwrap_or_default()));
-                self.unseen_use(callee, true, args, mentions)
+                self.unseen_use(callee, true, args, self.members_behind(callee))
             }
             named => {
                 let callee = self.named_value(named);

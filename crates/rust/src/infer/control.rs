@@ -11,6 +11,8 @@ pub(super) struct Join {
     ty: Option<Ty>,
     /// Whether `ty` comes from the context.
     imposed: bool,
+    /// Whether unseen code may coerce each branch.
+    is_for_unseen: bool,
     branches: Vec<ExprId>,
 }
 
@@ -44,7 +46,8 @@ pub(super) struct Target {
 impl Infer<'_> {
     pub(super) fn join(&mut self, expect: Expect) -> Join {
         let ty = self.expected(expect).filter(|&ty| matches!(expect, Expect::Type(_)) && !self.is_unseen(ty));
-        Join { ty, imposed: ty.is_some(), branches: Vec::new() }
+        let is_for_unseen = matches!(expect, Expect::Type(ty) | Expect::Hint(ty) if self.is_unseen(ty));
+        Join { ty, imposed: ty.is_some(), is_for_unseen, branches: Vec::new() }
     }
 
     pub(super) fn join_branch(&mut self, join: &mut Join, branch: ExprId) {
@@ -56,7 +59,11 @@ impl Infer<'_> {
         if !self.try_coerce(branch, common) {
             // Two functions have a pointer in common; otherwise the earlier branches must give way.
             let is_function = matches!(self.shallow(common).kind(), Kind::Item(_) | Kind::Closure(..));
-            let wider = if is_function { self.solver.signature(ty).unwrap_or(ty) } else { ty };
+            let wider = match self.solver.signature(ty) {
+                Some(pointer) if is_function => pointer,
+                _ if join.is_for_unseen => Kind::Unknown.into(),
+                _ => ty,
+            };
             join.branches.iter().chain([&branch]).for_each(|&earlier| self.coerce(earlier, wider));
             (join.ty, join.imposed) = (Some(wider), false);
         }

@@ -181,10 +181,15 @@ impl Infer<'_> {
     ) -> ExprId {
         let callee = Name::new(&format!(".{name}{}", self.db.unseen_traits(self.scope)));
         let callee = self.read(|reader| reader.foreign(callee, &[], segment));
+        let ty = self.known(self.ty(receiver));
+        let last = self.steps(ty).last().map_or(ty, |step| step.ty);
+        let may_be_any = self.is_unseen(last)
+            || self.db.is_sealed(ty.without_refs())
+            || matches!(last.kind(), Kind::Param(..) | Kind::Projection(_));
         let mut all = vec![self.lend(receiver)];
         all.extend(self.unseen_arguments(args));
         // It may be one of the crate's own, on a type that is not in sight.
-        self.unseen_use(callee, true, all, self.db.own_members_named(name))
+        self.unseen_use(callee, true, all, self.db.own_members_named(name, may_be_any))
     }
 }
 

@@ -44,7 +44,7 @@ impl Infer<'_> {
     pub(super) fn named_value(&mut self, named: Named) -> ExprId {
         let (id, args) = match named {
             Named::Item(id, args) => (id, args),
-            Named::Unseen(callee) => return self.unseen_value(callee, Vec::new()),
+            Named::Unseen(callee) => return self.unseen_use(callee, false, Vec::new(), self.members_behind(callee)),
             Named::ConstParam(param) => {
                 let Kind::Param(_, name) = param.kind() else { return self.unsupported("this is not a value") };
                 let ty = self.db.const_param_type(self.scope, name).unwrap_or(Ty::usize());

@@ -77,6 +77,22 @@ impl Infer<'_> {
     }
 
     fn subpattern(&mut self, pat: &syn::Pat, ty: Ty, mode: Mode) -> Pat {
+        let is_foreign = matches!(self.solver.table.resolve(ty).without_refs().kind(), Kind::Foreign(_));
+        if is_foreign
+            && !matches!(
+                pat,
+                syn::Pat::Reference(_)
+                    | syn::Pat::Type(_)
+                    | syn::Pat::Rest(_)
+                    | syn::Pat::Ident(syn::PatIdent { subpat: Some(_), .. })
+            )
+            && self.has_known_shape(pat)
+        {
+            return self.peeled(ty, mode, 0, |this, _, mode| {
+                let shape = this.table().fresh_unseen();
+                PatKind::Unseen { name: None, fields: vec![(Name::new("all"), this.subpattern(pat, shape, mode))] }
+            });
+        }
         let kind = match pat {
             syn::Pat::Wild(_) | syn::Pat::Rest(_) => PatKind::Wild,
             syn::Pat::Paren(it) => return self.subpattern(&it.pat, ty, mode),
@@ -290,6 +306,6 @@ impl Infer<'_> {
             let ty = self.table().fresh_unseen();
             fields.push((name, self.subpattern(pat, ty, mode)));
         }
-        PatKind::Unseen { name: Name::new(&self.db.show_exactly(self.solver.table.resolve(path))), fields }
+        PatKind::Unseen { name: Some(Name::new(&self.db.show_exactly(self.solver.table.resolve(path)))), fields }
     }
 }

@@ -52,9 +52,13 @@ impl Infer<'_> {
         self.unseen_use(callee, true, args, Vec::new())
     }
 
-    /// A constant, a function as a value, or a struct literal.
-    pub(super) fn unseen_value(&mut self, path: Ty, fields: Vec<ExprId>) -> ExprId {
-        self.unseen_use(path, false, fields, Vec::new())
+    /// The crate's own members that an unseen path may name.
+    pub(super) fn members_behind(&self, path: Ty) -> Vec<DefId> {
+        let Kind::Foreign(text) = path.kind() else { return Vec::new() };
+        let name = text.as_str().rsplit("::").next().and_then(|last| last.split('@').next()).unwrap_or_default();
+        let is_of_unknown_type =
+            path.args().first().is_some_and(|&ty| text.as_str().starts_with('_') && self.solver.table.is_open(ty));
+        self.db.own_members_named(Name::new(name), is_of_unknown_type)
     }
 
     pub(super) fn unseen_use(&mut self, callee: Ty, is_call: bool, args: Vec<ExprId>, mentions: Vec<DefId>) -> ExprId {
@@ -103,7 +107,8 @@ impl Infer<'_> {
         let values: Vec<&syn::Expr> =
             literal.fields.iter().map(|field| &field.expr).chain(literal.rest.as_deref()).collect();
         let args = self.unseen_arguments(&values);
-        self.unseen_value(Ty::new(Kind::Foreign(Name::new(&format!("{{{}}}", names.join(", ")))), &[path]), args)
+        let literal = Ty::new(Kind::Foreign(Name::new(&format!("{{{}}}", names.join(", ")))), &[path]);
+        self.unseen_use(literal, false, args, Vec::new())
     }
 
     /// Stands where a valid program cannot get to, after unseen code that must never finish.

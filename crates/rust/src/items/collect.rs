@@ -177,7 +177,7 @@ impl Db {
                     self.define(module, header, kind, None);
                 }
             }
-            syn::Item::Macro(it) => scope.add_unexpanded(it.mac),
+            syn::Item::Macro(it) => scope.add_unexpanded(&it.mac),
             _ => {}
         }
     }

@@ -17,8 +17,8 @@ pub(super) struct Index {
     inherent: RefCell<FxHashMap<&'static str, Vec<DefId>>>,
     /// By trait, each with the head of its subject; `None` if that may be anything.
     of_trait: RefCell<FxHashMap<DefId, Vec<(Option<&'static str>, DefId)>>>,
-    /// Impls of any trait, seen or not, by the head of their subject.
-    of_type: RefCell<FxHashMap<Option<&'static str>, Vec<DefId>>>,
+    /// Impls of any trait, seen or not.
+    of_any_trait: RefCell<Vec<DefId>>,
     traits_by_member: RefCell<FxHashMap<Name, Vec<DefId>>>,
 }
 
@@ -45,7 +45,7 @@ impl Db {
                 self.impls.inherent.borrow_mut().entry(head.unwrap_or("")).or_default().push(id);
                 continue;
             };
-            self.impls.of_type.borrow_mut().entry(head).or_default().push(id);
+            self.impls.of_any_trait.borrow_mut().push(id);
             if let Some(target) = self.resolve_trait(id, path) {
                 self.impls.of_trait.borrow_mut().entry(target).or_default().push((head, id));
             }
@@ -133,16 +133,15 @@ impl Db {
         impls
     }
 
-    /// The crate's impls of traits, seen or not, for types with this head; `None` for blanket impls.
-    pub(crate) fn impls_for_head(&self, head: Option<&'static str>) -> Vec<DefId> {
-        self.index().of_type.borrow().get(&head).cloned().unwrap_or_default()
-    }
-
-    /// The members called `name` of the crate's own traits, and of its impls for types that are not its own.
-    pub(crate) fn own_members_named(&self, name: Name) -> Vec<DefId> {
-        let mut owners = self.impls.traits_by_member.borrow().get(&name).cloned().unwrap_or_default();
-        owners.extend([None, Some("")].into_iter().flat_map(|head| self.impls_for_head(head)));
-        owners.into_iter().filter_map(|owner| self.member(owner, name)).collect()
+    /// The crate's members called `name` that an unseen use of that name may mean: those of its traits and of its impls
+    /// for unseen types; and, if the type may be `any`, all others too.
+    pub(crate) fn own_members_named(&self, name: Name, any: bool) -> Vec<DefId> {
+        let may_apply = |&member: &DefId| match self.def(self.parent(member)).kind {
+            DefKind::Impl { .. } => any || self.head(self.type_of(self.parent(member))).is_empty(),
+            DefKind::Trait(_) => true,
+            _ => false,
+        };
+        self.own_items_named(name).into_iter().filter(may_apply).collect()
     }
 
     /// The crate's own items called `name`, wherever they are, but for those within bodies.
@@ -156,16 +155,15 @@ impl Db {
         self.index().of_trait.borrow().get(&id).into_iter().flatten().map(|&(_, id)| id).collect()
     }
 
-    /// The crate's impls of other crates' traits that involve the struct or enum `adt`.
-    pub(crate) fn outside_impls_for(&self, adt: DefId) -> Vec<DefId> {
-        let mut impls: Vec<DefId> = self.index().of_type.borrow().values().flatten().copied().collect();
-        impls.sort();
+    /// The crate's impls of other crates' traits that involve a type of this kind.
+    pub(crate) fn outside_impls_for(&self, kind: Kind) -> Vec<DefId> {
+        let mut impls: Vec<DefId> = self.index().of_any_trait.borrow().clone();
         impls.retain(|&id| {
             let (subject, bound) = (self.type_of(id), self.impl_trait(id));
             let is_own = bound.is_some_and(|it| matches!(it.kind(), Kind::Implements(id) if !self.def(id).in_model));
             // An impl for another of the crate's types is reached through that type.
             let involved = if self.is_own_type(subject) { Ty::from(subject.kind()) } else { bound.unwrap_or(subject) };
-            !is_own && involved.find(&mut |ty| ty.kind() == Kind::Adt(adt)).is_some()
+            !is_own && involved.find(&mut |ty| ty.kind() == kind).is_some()
         });
         impls
     }

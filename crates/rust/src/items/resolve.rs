@@ -51,7 +51,7 @@ pub(crate) struct Scope {
     /// The crates that `extern crate` names, by their local names.
     crates: RefCell<FxHashMap<Name, Name>>,
     /// Macro calls that may declare any name.
-    unexpanded: RefCell<Vec<syn::Macro>>,
+    unexpanded: RefCell<Vec<String>>,
     resolved: RefCell<FxHashMap<(Name, Namespace), Option<Binding>>>,
     traits: RefCell<FxHashMap<DefId, bool>>,
 }
@@ -69,8 +69,8 @@ impl Scope {
         self.crates.borrow_mut().insert(local, name);
     }
 
-    pub(super) fn add_unexpanded(&self, call: syn::Macro) {
-        self.unexpanded.borrow_mut().push(call);
+    pub(super) fn add_unexpanded(&self, call: &syn::Macro) {
+        self.unexpanded.borrow_mut().push(quote::quote!(#call).to_string());
     }
 }
 
@@ -169,8 +169,7 @@ impl Db {
             visited.push(id);
             let calls = scope.unexpanded.borrow();
             if !calls.is_empty() {
-                let text: String = calls.iter().map(|call| quote::quote!(#call).to_string()).collect();
-                sources.push(format!("{}#{:x}", self.path(self.module_of(id)), crate::digest::of(&text)));
+                sources.push(format!("{}#{:x}", self.path(self.module_of(id)), crate::digest::of(&*calls)));
             }
             for glob in scope.imports.borrow().iter().filter(|import| import.name.is_none()) {
                 match self.resolve_import(id, glob, Namespace::Type) {
@@ -183,6 +182,13 @@ impl Db {
                 }
             }
         }
+    }
+
+    /// The text of the macro calls among the items of modules that were not expanded and that mention `name`.
+    pub(crate) fn unexpanded_calls_naming(&self, name: Name) -> Vec<String> {
+        let modules = self.all().filter(|&id| matches!(self.def(id).kind, DefKind::Module(_)));
+        let calls = modules.filter_map(|id| self.def(id).scope()).flat_map(|scope| scope.unexpanded.borrow().clone());
+        calls.filter(|text| text.contains(name.as_str())).collect()
     }
 
     /// The blocks around `id`, from the inside out, and then its module.

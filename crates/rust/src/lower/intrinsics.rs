@@ -5,6 +5,7 @@ use equiv_ir::{Arith, Binary, FaultKind, FloatOp, Op, Stream, Unary, Value};
 use super::Unit;
 use super::function::{Flow, Lowering, Typed};
 use super::place::Step;
+use crate::name::Name;
 use crate::traits::{Holds, Selection};
 use crate::ty::{Kind, Ty};
 
@@ -74,7 +75,13 @@ impl Lowering<'_, '_> {
             }
             "size_of" => match size_of(subject) {
                 Some(size) => return Some(self.size(size)),
-                None => return self.unsupported("the size of this type is not known"),
+                None => {
+                    return Some(self.unseen_constant(
+                        Ty::new(Kind::Foreign(Name::new("size_of")), &[subject]),
+                        &[],
+                        output,
+                    ));
+                }
             },
             "needs_drop" => self.unit.needs_drop(subject),
             "is_plain" => matches!(subject.kind(), Kind::Int(_) | Kind::Bool | Kind::Char),

@@ -18,6 +18,7 @@ mod intrinsics;
 mod operator;
 mod pattern;
 mod place;
+mod pointers;
 mod types;
 mod unseen;
 
@@ -31,7 +32,7 @@ use rustc_hash::FxHashMap;
 pub(crate) use self::constant::evaluate_integer;
 use self::dynamic::Dynamic;
 pub(crate) use self::entry::lower_entry;
-use self::unseen::RawPointers;
+use self::pointers::RawPointers;
 use crate::items::{Db, DefId, DefKind};
 use crate::source::Sources;
 use crate::traits::Solver;

@@ -234,7 +234,7 @@ impl Lowering<'_, '_> {
                 self.test_slice([before, after], rest.as_deref(), place, attempt, failed)?
             }
             PatKind::Unseen { name, fields } => {
-                if !attempt.is_certain {
+                if let Some(name) = name.filter(|_| !attempt.is_certain) {
                     let subject = self.borrow(place, false)?;
                     let holds = self.inspect_unseen(&format!("is {name}"), subject, Ty::bool());
                     self.require(holds, failed)?;
@@ -242,7 +242,11 @@ impl Lowering<'_, '_> {
                 for (field, pat) in fields.iter().filter(|(_, pat)| !matches!(pat.kind, PatKind::Wild)) {
                     let mutable = pat.borrows(Access::Mutable);
                     let (subject, ty) = (self.borrow(place, mutable)?, self.mono(pat.ty).borrowed(mutable));
-                    let value = self.inspect_unseen(&format!("field {field} of {name}"), subject, ty);
+                    let value = self.inspect_unseen(
+                        &format!("field {field} of {}", name.map_or("an alias", |name| name.as_str())),
+                        subject,
+                        ty,
+                    );
                     let part = self.target(Typed { value, ty });
                     self.test(pat, &part, attempt, failed)?;
                 }

@@ -152,7 +152,7 @@ impl Unit<'_> {
                         .written_trait(id)
                         .is_some_and(|it| ["Hash", "Eq", "Ord", "Borrow"].iter().any(|name| it.contains(name)))
                 };
-                self.db.outside_impls_for(adt).into_iter().filter(is_written).any(compares).then_some(true)
+                self.db.outside_impls_for(ty.kind()).into_iter().filter(is_written).any(compares).then_some(true)
             }
             (Property::RunsOwnCode, _) => is_opaque.then_some(true),
             (Property::NeedsDrop, Kind::Adt(adt)) if self.db.is_sealed(ty) => {

@@ -14,32 +14,6 @@ use crate::items::DefId;
 use crate::name::Name;
 use crate::ty::{Kind, Ty, has};
 
-/// Raw pointers escape the argument above, since the lender may look while one is live.
-#[derive(Default)]
-pub(super) struct RawPointers {
-    /// Whether an extern may make a raw pointer from something that can change.
-    are_made: bool,
-    /// Whether unsafe code calls an extern.
-    may_be_used: bool,
-    /// Whether the safe functions around unsafe code are taken as externs, for which the argument holds again.
-    pub are_hidden: bool,
-}
-
-impl RawPointers {
-    /// Whether to lower everything again, with raw pointers hidden.
-    pub(super) fn start_hiding(&mut self) -> bool {
-        let starts = self.hazard().is_some() && !self.are_hidden;
-        if starts {
-            *self = RawPointers { are_hidden: true, ..RawPointers::default() };
-        }
-        starts
-    }
-
-    pub(super) fn hazard(&self) -> Option<String> {
-        (self.are_made && self.may_be_used).then(|| "writes through raw pointers have no model".to_owned())
-    }
-}
-
 /// How much is known of an extern.
 #[derive(Clone, Copy, PartialEq)]
 enum Nature {
@@ -61,21 +35,18 @@ impl Lowering<'_, '_> {
         let is_code = |ty: Ty| matches!(ty.kind(), Kind::Closure(..) | Kind::Item(_) | Kind::Dyn | Kind::FnPtr);
         let passes_code = inputs.iter().skip(1).any(|input| input.find(&mut |ty| is_code(ty)).is_some());
         let nature = if nature == Nature::Chosen && passes_code { Nature::Unseen } else { nature };
-        let digest = if nature == Nature::Chosen { None } else { db.code_digest(whole, mentions) };
+        let digest =
+            if nature == Nature::Chosen { None } else { db.code_digest(Ty::tuple(&[callee, signature]), mentions) };
         let mut name = format!("{}: {}", db.show_exactly(callee), db.show_exactly(signature));
         name.extend(digest.map(|digest| format!(" #{digest:x}")));
         let lends = inputs.iter().any(|&ty| self.unit.has(ty, Property::HoldsPointer));
-        let operation = db.show(Ty::from(callee.kind()));
-        let is_raw = operation.contains("ptr") || output.find(&mut |ty| matches!(ty.kind(), Kind::Ptr(_))).is_some();
-        self.unit.raw_pointers.are_made |=
-            lends && (is_raw || self.unsafe_depth > 0 && output.has(has::UNKNOWN | has::FOREIGN));
+        self.note_raw_pointers(callee, &inputs, output, nature == Nature::Pure);
         // A shared reference can be kept, and used while its lender looks.
         let may_keep = nature != Nature::Chosen && (args.len() > 1 || self.unit.has(output, Property::HoldsOpaque));
         let lends_cell = may_keep && inputs.iter().any(|&ty| self.unit.has(ty, Property::SharesCell));
         if lends_cell || self.unit.has(output, Property::SharesCell) {
             self.builder.fault(equiv_ir::FaultKind::Unsupported, "a `Cell` is shared with code that is not in sight");
         }
-        self.unit.raw_pointers.may_be_used |= self.unsafe_depth > 0 && nature != Nature::Pure;
         let pure = nature == Nature::Pure && !lends && !self.unit.has(output, Property::HoldsPointer);
         let id = *self.unit.externs.entry(name).or_insert_with_key(|name| {
             let mut operation =

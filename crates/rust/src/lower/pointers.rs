@@ -1,0 +1,70 @@
+//! Raw pointers are opaque values, which is sound only as long as they do not tell what references leave out.
+//!
+//! A write through one can change a value while its owner looks; and an address can tell apart two shared references
+//! that are the same value in the IR. A module in which either may happen is not trusted.
+
+use super::function::Lowering;
+use super::types::Property;
+use crate::ty::{Kind, Ty, has};
+
+/// The last segments of operations that depend on an address itself.
+const SEES_ADDRESS: &str = "eq ne lt le gt ge cmp partial_cmp addr_eq addr expose_provenance offset_from offset_from_unsigned \
+    byte_offset_from align_offset is_aligned hash fmt contains transmute";
+
+/// What the externs of a module do with raw pointers.
+#[derive(Default)]
+pub(super) struct RawPointers {
+    /// Whether one may be made from a mutable reference, and whether unsafe code may write through one.
+    lent: bool,
+    written: bool,
+    /// Whether one may be made from any reference, and whether an address may be looked at.
+    shared: bool,
+    compared: bool,
+    /// Whether the safe functions around unsafe code are taken as externs, inside which none of this matters.
+    pub are_hidden: bool,
+}
+
+impl RawPointers {
+    /// Whether to lower everything again, with raw pointers hidden.
+    pub(super) fn start_hiding(&mut self) -> bool {
+        let starts = self.hazard().is_some() && !self.are_hidden;
+        if starts {
+            *self = RawPointers { are_hidden: true, ..RawPointers::default() };
+        }
+        starts
+    }
+
+    pub(super) fn hazard(&self) -> Option<String> {
+        let writes = (self.lent && self.written).then_some("writes through raw pointers have no model");
+        writes
+            .or((self.shared && self.compared).then_some("the addresses of references have no model"))
+            .map(str::to_owned)
+    }
+}
+
+impl Lowering<'_, '_> {
+    pub(super) fn note_raw_pointers(&mut self, callee: Ty, inputs: &[Ty], output: Ty, is_pure: bool) {
+        let path = match callee.kind() {
+            Kind::Item(id) => self.unit.db.exact_path(id),
+            Kind::Foreign(name) => name.to_string(),
+            _ => return,
+        };
+        let name = path.rsplit([':', '.']).next().and_then(|last| last.split(['@', '<']).next()).unwrap_or_default();
+        let is_pointer = |ty: Ty| match ty.kind() {
+            Kind::Foreign(name) => name.as_str().starts_with("std::ptr::"),
+            kind => matches!(kind, Kind::Ptr(_)) || self.unit.db.std_type(ty) == "NonNull",
+        };
+        let is_about_pointers = ["::ptr::", "_ptr", "addr_of", "Pointer"].iter().any(|word| path.contains(word));
+        let makes = is_about_pointers || output.find(&mut |ty| is_pointer(ty)).is_some();
+        let may_be_pointer = |ty: &Ty| is_pointer(ty.without_refs()) || ty.without_refs().kind() == Kind::Unknown;
+        let takes = inputs.iter().any(may_be_pointer);
+        let shares = inputs.iter().any(|ty| matches!(ty.kind(), Kind::Ref(_)) && !may_be_pointer(ty));
+        let looks = SEES_ADDRESS.split_whitespace().any(|known| known == name) || name == "as" && output.is_scalar();
+        let lends = inputs.iter().any(|&ty| self.unit.has(ty, Property::HoldsPointer));
+        let (is_unsafe, pointers) = (self.unsafe_depth > 0, &mut self.unit.raw_pointers);
+        pointers.lent |= lends && (makes || is_unsafe && output.has(has::UNKNOWN | has::FOREIGN));
+        pointers.written |= is_unsafe && !is_pure;
+        pointers.shared |= shares && (makes || path.contains(":p}"));
+        pointers.compared |= looks && (takes || is_about_pointers) || path.contains(":p}");
+    }
+}
