@@ -184,8 +184,13 @@ impl<'a> Frame<'a, '_> {
         let calls: Vec<&Call> = named
             .filter_map(|operation| if let Opcode::Call(call) = &operation.opcode { Some(&**call) } else { None })
             .collect();
+        // A callee that unwinds, or never returns, would break the same promise of its caller.
+        let promised = self.trusted().into_iter().flat_map(|old| &old.attributes.0);
+        let inherited = Attributes(
+            promised.filter(|promise| matches!(&*promise.name, "nounwind" | "willreturn")).cloned().collect(),
+        );
         let covers = |call: &&Call| {
-            let before = call.attributes.joined(declared.map(|declared| &declared.attributes));
+            let before = call.attributes.joined(declared.map(|declared| &declared.attributes)).joined(Some(&inherited));
             let same_arguments =
                 arguments.iter().zip(&call.argument_attributes).enumerate().all(|(at, ((_, own), before))| {
                     let before = before
