@@ -15,6 +15,8 @@ use crate::{Method, Options, Report, Verdict, Version, induct};
 
 /// The number of instructions, once calls are inlined, from which callees are first tried as uninterpreted functions.
 const LARGE_FUNCTION: u64 = 3_000;
+/// The share of the timeout that the search gets. The rest is for winding up.
+const USABLE_TIME: f64 = 0.95;
 /// The numbers of turns to which loops are unrolled: each covers a loop over the bits or digits of a common type.
 const DEPTHS: [u32; 8] = [2, 5, 11, 17, 33, 66, 130, 258];
 
@@ -28,8 +30,9 @@ pub fn check(old: Version, new: Version, options: &Options) -> Report {
     let program = Program::new(&pair.module);
     let effects = program.effects(pair.old).with(program.effects(pair.new));
     let builds = options.builds(effects.profiles);
-    let deadline =
-        start.checked_add(options.timeout).unwrap_or(start + std::time::Duration::from_secs(u32::MAX.into()));
+    let deadline = start
+        .checked_add(options.timeout.mul_f64(USABLE_TIME))
+        .unwrap_or(start + std::time::Duration::from_secs(u32::MAX.into()));
     let looped: Vec<Option<Module>> = builds.iter().map(|&semantics| as_loops(&pair, &program, semantics)).collect();
     let looped: Vec<Option<Program>> = looped.iter().map(|module| module.as_ref().map(Program::new)).collect();
     let mut session = Session::new(&pair.module.types, options);
@@ -107,7 +110,7 @@ impl Driver<'_, '_> {
         self.test(400_000)?;
         self.each_build(0.03, |driver, build, deadline| driver.unroll(build, 2, deadline))?;
         self.exhaust(1_000_000)?;
-        self.each_build(0.3, |driver, build, deadline| driver.induct(build, Loops::Summarise, deadline))?;
+        self.each_build(0.45, |driver, build, deadline| driver.induct(build, Loops::Summarise, deadline))?;
         if !is_large {
             self.each_build(0.15, Self::modular)?;
         }
@@ -118,7 +121,7 @@ impl Driver<'_, '_> {
             return Continue(());
         }
         self.exhaust(40_000_000)?;
-        self.each_build(0.35, Self::bounded)?;
+        self.each_build(0.3, Self::bounded)?;
         self.each_build(0.1, |driver, build, deadline| driver.induct(build, Loops::SummariseAll, deadline))?;
         self.test(30_000_000)?;
         self.each_build(0.2, |driver, build, deadline| driver.unroll(build, u32::MAX, deadline))?;

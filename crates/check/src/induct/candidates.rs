@@ -154,6 +154,9 @@ impl Guesser<'_> {
             let most = self.terms.bv(64, i64::MAX as u128 / size.unsigned_abs().max(1));
             let exact = self.terms.ule(count, most);
             self.claim(Kind::Bound, exact, None);
+            if width < 64 {
+                self.narrow_count(width);
+            }
             for signed in [false, true] {
                 if width < 64 {
                     let [wide, initial] =
@@ -169,6 +172,15 @@ impl Guesser<'_> {
                 }
             }
         }
+    }
+
+    /// That the number of steps fits a counter's width, so that a variable of that width can stand for it.
+    fn narrow_count(&mut self, width: u32) {
+        let (count, narrow) = (self.product.count, self.terms.bv_var("steps", width));
+        let high = self.terms.extract(count, 63, width);
+        let (zero, value) = (self.terms.bv(64 - width, 0), self.terms.resize(narrow, 64, false));
+        let formula = self.terms.eq(high, zero);
+        self.add(Candidate { formula, kind: Kind::Counter, definition: Some((count, value)), subject: None });
     }
 
     fn moved(&mut self, initial: Term, step: Term) -> Term {
@@ -279,6 +291,14 @@ impl Guesser<'_> {
             formulas
                 .extend([self.at_most(variable.initial, term, *signed), self.at_most(term, variable.initial, *signed)]);
             formulas.extend(siblings.iter().map(|&other| self.at_most(term, other, *signed)));
+        }
+        let zero = self.terms.bv(width, 0);
+        formulas.push(self.terms.ne(term, zero));
+        if self.product.members.len() == 1 {
+            let none = self.terms.bv(64, 0);
+            let (is_first, unchanged) =
+                (self.terms.eq(self.product.count, none), self.terms.eq(term, variable.initial));
+            formulas.push(self.terms.implies(is_first, unchanged));
         }
         let gained = self.terms.bv_sub(term, variable.initial);
         let gained = self.terms.resize(gained, 64, false);

@@ -33,20 +33,29 @@ pub(super) struct Invariant {
 }
 
 pub(super) struct Houdini<'h> {
-    pub product: &'h Product,
+    product: &'h Product,
     /// What holds when the product starts.
-    pub context: Vec<Term>,
-    pub candidates: Vec<Candidate>,
-    pub depth: u32,
-    pub simulation: Simulation,
+    context: Vec<Term>,
+    candidates: Vec<Candidate>,
+    /// Guesses that no run has refuted, but that are not being proved.
+    dormant: Vec<Candidate>,
+    depth: u32,
+    simulation: Simulation,
 }
 
-impl Houdini<'_> {
+impl<'h> Houdini<'h> {
+    pub fn new(product: &'h Product, context: Vec<Term>, candidates: Vec<Candidate>, depth: u32) -> Self {
+        Self { product, context, candidates, dormant: Vec::new(), depth, simulation: Simulation::new() }
+    }
+
     pub fn run(mut self, session: &mut Session, deadline: Instant) -> Option<Invariant> {
         self.sample(session, deadline)?;
-        self.drop_needless();
+        self.set_aside_needless();
         self.hold_initially(session, deadline)?;
         loop {
+            while self.set_aside_needless() {
+                self.hold_initially(session, deadline)?;
+            }
             let mut invariant = self.assume(session);
             if self.is_preserved(session, &mut invariant, deadline)? {
                 return Some(invariant);
@@ -84,6 +93,7 @@ impl Houdini<'_> {
         self.simulation.assign(terms, state.iter().copied());
         for _ in 0..MOST_TURNS / 2 {
             self.candidates.retain(|candidate| self.simulation.holds(terms, candidate.formula));
+            self.dormant.retain(|candidate| self.simulation.holds(terms, candidate.formula));
             if self.simulation.settle(terms, &loops).is_none()
                 || !self.simulation.holds(terms, goes_on)
                 || Instant::now() > deadline
@@ -94,31 +104,35 @@ impl Houdini<'_> {
         }
     }
 
-    /// Drops what is costly to prove and, given the simpler guesses that are left, unlikely to be needed.
-    fn drop_needless(&mut self) {
+    /// Sets aside what is costly to prove and, given the simpler guesses that are left, unlikely to be needed. Says
+    /// whether any guess has come back, because the one that made it needless has failed.
+    fn set_aside_needless(&mut self) -> bool {
+        let all = || self.candidates.iter().chain(&self.dormant);
         let defined = |kind: Kind| {
-            self.candidates
-                .iter()
-                .filter(move |candidate| candidate.kind == kind)
-                .filter_map(|candidate| candidate.definition)
+            all().filter(move |candidate| candidate.kind == kind).filter_map(|candidate| candidate.definition)
         };
-        let counters: FxHashSet<Term> = defined(Kind::Counter).map(|(variable, _)| variable).collect();
+        let subjects = |kind: Kind| defined(kind).map(|(variable, _)| variable).collect::<FxHashSet<Term>>();
+        let (counters, copies, progressions) =
+            (subjects(Kind::Counter), subjects(Kind::Copy), subjects(Kind::Progression));
         let member = |term: Term| {
             self.product.variables.iter().find(|variable| variable.term == term).map(|variable| variable.member)
         };
         let across: FxHashSet<Term> =
             defined(Kind::Copy).filter(|&(a, b)| member(a) != member(b)).flat_map(|(a, b)| [a, b]).collect();
-        let copies: FxHashSet<Term> = defined(Kind::Copy).map(|(variable, _)| variable).collect();
-        let formulas: FxHashSet<Term> = defined(Kind::Progression).map(|(variable, _)| variable).collect();
-        self.candidates.retain(|candidate| match (candidate.subject, candidate.kind) {
-            (None, _) => true,
-            (Some(subject), _) if counters.contains(&subject) => false,
-            (Some(subject), Kind::Progression) => !across.contains(&subject),
+        let is_needless = |candidate: &Candidate| match (candidate.subject, candidate.kind) {
+            (None, _) => false,
+            (Some(subject), _) if counters.contains(&subject) => true,
+            (Some(subject), Kind::Progression) => across.contains(&subject),
             (Some(subject), Kind::Order) => {
-                !copies.contains(&subject) && (across.contains(&subject) || !formulas.contains(&subject))
+                copies.contains(&subject) || (progressions.contains(&subject) && !across.contains(&subject))
             }
-            (Some(_), _) => true,
-        });
+            (Some(_), _) => false,
+        };
+        let woken: Vec<Candidate> = self.dormant.extract_if(.., |candidate| !is_needless(candidate)).collect();
+        self.dormant.extend(self.candidates.extract_if(.., |candidate| is_needless(candidate)));
+        self.candidates.extend(&woken);
+        self.candidates.sort_by_key(|candidate| candidate.kind);
+        !woken.is_empty()
     }
 
     fn hold_initially(&mut self, session: &mut Session, deadline: Instant) -> Option<()> {
@@ -132,7 +146,7 @@ impl Houdini<'_> {
                 .collect();
             let all = terms.and_all(&claims);
             let query = [&self.context[..], &[terms.not(all)]].concat();
-            match session.solve(&query, share(deadline, 8)) {
+            match session.solve(&query, share(deadline, 5)) {
                 Answer::Unsat => return Some(()),
                 Answer::Sat(model) => self.reject(session, &claims, model, &start, deadline),
                 Answer::Unknown(_) => {
@@ -169,7 +183,7 @@ impl Houdini<'_> {
         let mut failed = FxHashSet::default();
         open.reverse();
         while let Some(claim) = open.pop() {
-            let slice = share(deadline, (open.len() as u32).clamp(3, 12)).max(Instant::now() + SHORTEST_QUERY);
+            let slice = share(deadline, (open.len() as u32).clamp(2, 6)).max(Instant::now() + SHORTEST_QUERY);
             let fails = session.values.terms.not(claim);
             match session.solve(&[facts, &[fails]].concat(), Some(slice).filter(|&slice| slice < deadline)?) {
                 Answer::Unsat => open.retain(|&other| other != claim),
@@ -203,6 +217,8 @@ impl Houdini<'_> {
             .iter()
             .filter(|candidate| candidate.kind == Kind::Widened)
             .filter_map(|candidate| candidate.definition);
+        let widened: Vec<(Term, Term)> =
+            widened.map(|(wide, value)| (wide, terms.substitute(value, &mut substitution))).collect();
         let mut substitution: Substitution = definitions.iter().copied().chain(widened).collect();
         let mut facts = [&self.context[..], &formulas].concat();
         facts.extend(self.product.step_facts().into_iter().map(|fact| terms.substitute(fact, &mut substitution)));
@@ -221,7 +237,9 @@ impl Houdini<'_> {
     /// A value for as many variables as the guesses allow, with no cycle.
     fn definitions(&self, terms: &mut Terms) -> Vec<(Term, Term)> {
         let mut chosen: Vec<(Term, Term)> = Vec::new();
-        let is_variable = |term: Term| self.product.variables.iter().any(|variable| variable.term == term);
+        let is_variable = |term: Term| {
+            term == self.product.count || self.product.variables.iter().any(|variable| variable.term == term)
+        };
         for (variable, value) in self.candidates.iter().filter_map(|candidate| candidate.definition) {
             if !is_variable(variable) || chosen.iter().any(|&(defined, _)| defined == variable) {
                 continue;
@@ -248,7 +266,7 @@ impl Houdini<'_> {
         let claims: Vec<Term> = self.candidates.iter().map(&mut claim).collect();
         let (steps, all) = (terms.substitute(self.product.steps, &mut invariant.substitution), terms.and_all(&claims));
         let query = [steps, terms.not(all)];
-        let parts = if invariant.step.nodes.is_empty() { 6 } else { 2 };
+        let parts = if invariant.step.nodes.is_empty() { 3 } else { 2 };
         match invariant.step.refute(session, &query, share(deadline, parts)) {
             Answer::Unsat => Some(true),
             _ if Instant::now() >= deadline => None,

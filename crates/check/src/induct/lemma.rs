@@ -9,7 +9,7 @@ use super::align::Alignment;
 use super::candidates::{Kind, guess};
 use super::houdini::{Houdini, Invariant};
 use super::product::Product;
-use super::sample::Simulation;
+
 use super::turn::{Turn, initial_state, results, turns};
 use crate::encode::{LoopSummary, LoopVariable};
 use crate::prove::{Session, share};
@@ -19,10 +19,14 @@ const OPENING_TURNS: usize = 2;
 
 pub(super) struct Lemma {
     pub facts: Vec<Term>,
+    /// The conditions under which the facts give the loops' results.
+    pub conditions: Vec<Term>,
     /// For each loop, if they may end apart, what is left of it once the other has ended.
     pub remainders: Vec<LoopSummary>,
     /// Whether the loops end together with every variable accounted for, so that no alignment could say more.
     pub is_complete: bool,
+    /// Whether they end together, so that setting their last turns apart could say no more.
+    pub ends_together: bool,
 }
 
 /// What holds of a loop with no invariant, and the loops of its last turn.
@@ -78,8 +82,7 @@ pub(super) fn derive(
     let candidates = guess(terms, &product, goal, &nodes.iter().flat_map(|node| results(&node.summary)).collect());
     let context = [context, &product.opening_facts, &[product.starts]].concat();
     let inherited = context.len();
-    let mut invariant = Houdini { product: &product, context, candidates, depth, simulation: Simulation::new() }
-        .run(session, deadline)?;
+    let mut invariant = Houdini::new(&product, context, candidates, depth).run(session, deadline)?;
     let in_step = alignment.stride == [1; 2]
         && !alignment.looks_ahead
         && ends_together(session, &product, &mut invariant, deadline);
@@ -101,7 +104,7 @@ pub(super) fn derive(
     let endless = never_ending(terms, nodes, &mut invariant, &product);
     // The product's variables now stand for the state in which it makes no further step.
     let mut last = if in_step { invariant.formulas.clone() } else { invariant.step.facts.split_off(inherited) };
-    let mut remainders = Vec::new();
+    let (mut remainders, mut conditions) = (Vec::new(), vec![started, finishes]);
     if !in_step {
         let stuck = terms.not(product.steps);
         last.push(terms.substitute(stuck, &mut invariant.substitution));
@@ -116,6 +119,8 @@ pub(super) fn derive(
             ending_among(terms, &node.summary, tail)
         };
         last.push(terms.substitute(ending, &mut invariant.substitution));
+        let endings = tail.iter().filter(|_| !in_step).map(|turn| turn.is_last);
+        conditions.extend(endings.map(|is_last| terms.substitute(is_last, &mut invariant.substitution)));
         if !in_step && nodes.len() > 1 {
             remainders.push(remainder(terms, &node.summary, &tail[..member.needed], known, &mut invariant));
         }
@@ -124,7 +129,13 @@ pub(super) fn derive(
     let either = terms.ite(finishes, last, endless);
     let facts = [product.opening_facts.clone(), vec![either]].concat();
     let facts = facts.into_iter().map(|fact| terms.implies(started, fact)).collect();
-    Some(Lemma { facts, remainders, is_complete: in_step && accounts_for_all(&product, &invariant) })
+    Some(Lemma {
+        facts,
+        conditions,
+        remainders,
+        ends_together: in_step,
+        is_complete: in_step && accounts_for_all(&product, &invariant),
+    })
 }
 
 /// What holds if the product steps for ever.

@@ -7,8 +7,11 @@
 mod align;
 mod alike;
 mod candidates;
+mod cases;
 mod houdini;
 mod lemma;
+mod nested;
+mod pointwise;
 mod product;
 mod sample;
 mod turn;
@@ -19,7 +22,7 @@ use equiv_solver::{Answer, Evaluator, Model, Reason, Term};
 use rustc_hash::FxHashSet;
 
 use crate::encode::LoopSummary;
-use crate::prove::{Goal, Session, share};
+use crate::prove::{Goal, Session, most_of, share};
 use crate::{Method, Side};
 use align::Alignment;
 use alike::merge_alike;
@@ -37,11 +40,14 @@ pub(crate) fn prove(session: &mut Session, goal: &Goal, deadline: Instant) -> Op
             .then_some(session.method);
     }
     turn::drop_dead_variables(&session.values.terms, &mut loops, &formulas[goal.facts.len()..]);
+    nested::flatten(&mut session.values.terms, &mut loops, &mut formulas);
     if !merge_alike(&mut session.values.terms, &mut loops, &mut formulas).is_empty() {
         session.note(|_| ("Loops with the same structure have the same results".to_owned(), Vec::new()));
     }
     let goal = formulas.split_off(goal.facts.len());
     let mut problem = Problem::new(session, formulas, loops, 0);
+    let loops = problem.nodes.iter().map(|node| &node.summary);
+    problem.closed_forms = pointwise::instances(&mut session.values.terms, loops, &goal);
     matches!(problem.refute(session, &goal, deadline), Answer::Unsat).then_some(Method::Induction)
 }
 
@@ -60,13 +66,18 @@ struct Node {
 enum Attempt {
     /// The same for as many alignments as have been tried.
     Pair(usize, usize, usize),
-    Alone(usize),
+    /// One loop, in the runs that skip these loops of the other side, as bits by position.
+    Alone(usize, u64),
 }
 
 /// The loops of two functions, or of two turns, and what is known of them.
 struct Problem {
     facts: Vec<Term>,
     nodes: Vec<Node>,
+    /// The conditions under which the lemmas give equalities.
+    conditions: Vec<Term>,
+    /// Facts about arrays that are kept back until the lemmas of a first round have not been enough.
+    closed_forms: Vec<Term>,
     /// The number of loops around these.
     depth: u32,
     tried: FxHashSet<Attempt>,
@@ -76,7 +87,15 @@ struct Problem {
 
 impl Problem {
     fn new(session: &mut Session, facts: Vec<Term>, loops: [Vec<LoopSummary>; 2], depth: u32) -> Self {
-        let mut problem = Self { facts, nodes: Vec::new(), depth, tried: FxHashSet::default(), alignments: Vec::new() };
+        let mut problem = Self {
+            facts,
+            nodes: Vec::new(),
+            conditions: Vec::new(),
+            closed_forms: Vec::new(),
+            depth,
+            tried: FxHashSet::default(),
+            alignments: Vec::new(),
+        };
         for (side, loops) in [Side::Old, Side::New].into_iter().zip(loops) {
             let mut pending: Vec<LoopSummary> = loops.into_iter().rev().collect();
             while let Some(summary) = pending.pop() {
@@ -102,23 +121,27 @@ impl Problem {
             } else if is_first {
                 40
             } else {
-                4
+                3
             };
-            let answer = session.solve(&[&self.facts, formulas].concat(), share(deadline, parts));
+            let answer =
+                cases::solve(session, &[&self.facts, formulas].concat(), &self.conditions, share(deadline, parts));
             let entered = match &answer {
                 Answer::Unsat => return answer,
                 Answer::Sat(model) => self.entered(session, model),
                 Answer::Unknown(_) => vec![true; self.nodes.len()],
             };
             let known = self.facts.len();
+            if !is_first {
+                self.facts.append(&mut self.closed_forms);
+            }
             while self.facts.len() == known {
                 if Instant::now() >= deadline {
                     return Answer::Unknown(Reason::Timeout);
                 }
                 match self.next_attempt(&entered) {
-                    Some(attempt) => self.attempt(session, attempt, formulas, share(deadline, 2)),
+                    Some(attempt) => self.attempt(session, attempt, formulas, most_of(deadline)),
                     None if matches!(answer, Answer::Unknown(_)) && has_more => {
-                        return session.solve(&[&self.facts, formulas].concat(), deadline);
+                        return cases::solve(session, &[&self.facts, formulas].concat(), &self.conditions, deadline);
                     }
                     None => return answer,
                 }
@@ -152,7 +175,7 @@ impl Problem {
         let alone = |remainders: bool| {
             (0..entered.len())
                 .filter(move |&at| entered[at] && (self.nodes[at].remainders > 0) == remainders)
-                .map(Attempt::Alone)
+                .map(move |at| Attempt::Alone(at, self.skipped(at, entered)))
         };
         let pairs = |pairs: &[(usize, usize)], round: usize| {
             pairs.iter().map(|&(old, new)| Attempt::Pair(old, new, round)).collect::<Vec<_>>()
@@ -165,6 +188,14 @@ impl Problem {
         order.extend((2..rounds).flat_map(|round| pairs(&likely, round)));
         order.extend(alone(false));
         order.into_iter().find(|attempt| !self.tried.contains(attempt))
+    }
+
+    /// The other side's loops, if the run enters none of them: why it does not may be what keeps this one simple.
+    fn skipped(&self, at: usize, entered: &[bool]) -> u64 {
+        let mut others = (0..u64::BITS)
+            .zip(&self.nodes)
+            .filter(|(_, other)| other.side != self.nodes[at].side && other.remainders == 0);
+        others.try_fold(0, |bits, (bit, _)| (!entered[bit as usize]).then_some(bits | 1 << bit)).unwrap_or(0)
     }
 
     /// Whether the other side has a loop with all the same results, so that pairing could add nothing.
@@ -181,20 +212,37 @@ impl Problem {
         self.tried.insert(attempt);
         let members = match attempt {
             Attempt::Pair(old, new, _) => vec![self.nodes[old].clone(), self.nodes[new].clone()],
-            Attempt::Alone(at) => vec![self.nodes[at].clone()],
+            Attempt::Alone(at, skipped) => {
+                let (terms, mut node) = (&mut session.values.terms, self.nodes[at].clone());
+                for (_, other) in (0..u64::BITS).zip(&self.nodes).filter(|(bit, _)| skipped >> bit & 1 == 1) {
+                    let is_skipped = terms.not(other.summary.entered);
+                    node.summary.entered = terms.and(node.summary.entered, is_skipped);
+                }
+                vec![node]
+            }
         };
         let context = self.context(session, &members);
         let alignment = match attempt {
             Attempt::Pair(old, new, _) => self.next_alignment(session, (old, new), &context, deadline),
-            Attempt::Alone(_) => Some(Alignment::alone(&session.values.terms, &members[0].summary)),
+            Attempt::Alone(..) => Some(Alignment::alone(&session.values.terms, &members[0].summary)),
         };
         let Some(alignment) = alignment else { return };
         let Some(lemma) = lemma::derive(session, &members, alignment, &context, goal, self.depth, deadline) else {
             return;
         };
         self.facts.extend(lemma.facts);
+        self.conditions.extend(lemma.conditions);
         if let (Attempt::Pair(old, new, _), true) = (attempt, lemma.is_complete) {
             self.tried.extend((0..align::MOST_ALIGNMENTS).map(|round| Attempt::Pair(old, new, round)));
+        }
+        if lemma.ends_together {
+            let left = self
+                .alignments
+                .iter_mut()
+                .filter(|(pair, _)| matches!(attempt, Attempt::Pair(old, new, _) if *pair == (old, new)));
+            left.for_each(|(_, left)| {
+                left.retain(|other| other.peel != alignment.peel || other.stride != alignment.stride)
+            });
         }
         for (member, summary) in
             members.into_iter().zip(lemma.remainders).filter(|(member, _)| member.remainders < MOST_REMAINDERS)

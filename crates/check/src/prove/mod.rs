@@ -5,10 +5,12 @@ mod goal;
 mod modular;
 mod session;
 mod tail_calls;
+mod time;
 mod witness;
 
 pub(crate) use goal::Goal;
-pub(crate) use modular::{Modular, share};
+pub(crate) use modular::Modular;
 pub(crate) use session::Session;
 pub(crate) use tail_calls::as_loops;
+pub(crate) use time::{most_of, share};
 pub(crate) use witness::{Realism, Witness};

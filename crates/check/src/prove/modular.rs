@@ -8,7 +8,7 @@ use std::time::Instant;
 use equiv_ir::{FunctionId, Semantics, Type, TypeId};
 use rustc_hash::FxHashMap;
 
-use super::{Goal, Session};
+use super::{Goal, Session, share};
 use crate::encode::{Inputs, Loops, Plan, Program};
 use crate::induct;
 use crate::pair::{Pair, identical};
@@ -162,10 +162,4 @@ impl<'m, 'a> Modular<'m, 'a> {
         }
         None
     }
-}
-
-/// The end of one of `parts` equal shares of the time that is left.
-pub(crate) fn share(deadline: Instant, parts: u32) -> Instant {
-    let now = Instant::now();
-    now + deadline.saturating_duration_since(now) / parts
 }
