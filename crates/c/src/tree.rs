@@ -105,6 +105,8 @@ pub(crate) struct Local {
     pub skippable: bool,
     /// The value of a `const` scalar, which gcc lets array lengths and static initialisers use.
     pub constant: Option<Constant>,
+    /// For a parameter such as `int a[static 4]`, the bytes that the caller must supply.
+    pub promised_bytes: Option<u64>,
 }
 
 #[derive(Clone, Copy, Default)]

@@ -228,7 +228,14 @@ impl Frame<'_, '_> {
     fn run_body(&mut self, arguments: Vec<Parts>) {
         let body = self.body;
         self.enter_scope(ScopeId(0));
-        body.parameters.iter().zip(arguments).for_each(|(local, parts)| self.set_local(*local, &parts));
+        for (local, parts) in body.parameters.iter().zip(arguments) {
+            if let Some((bytes, pointer)) = body.locals[local.0].promised_bytes.zip(parts.first()) {
+                let bytes = self.size(bytes);
+                let is_there = self.test(Op::Accessible { align: 1, write: false }, &[pointer.value, bytes]);
+                self.require(is_there, "an array shorter than its parameter's `static` length");
+            }
+            self.set_local(*local, &parts);
+        }
         self.statements(&body.statements, 0);
     }
 

@@ -126,27 +126,32 @@ impl Sema<'_> {
     pub(super) fn parameters(&mut self, function: &FunctionDeclarator) -> Result<Vec<(crate::tree::LocalId, Type)>> {
         let mut parameters = Vec::new();
         for parameter in &function.parameters {
-            let Declared { name, ty, .. } = self.parameter(&parameter.node)?;
+            let (Declared { name, ty, .. }, promised_bytes) = self.parameter(&parameter.node)?;
             if ty.is_void() && name.is_none() && function.parameters.len() == 1 {
                 break;
             }
             let local = self.new_local(name.as_deref().map(source_name), ty.clone());
+            self.frame.body.locals[local.0].promised_bytes = promised_bytes;
             name.iter().for_each(|name| self.bind(name, Symbol::Local(local)));
             parameters.push((local, ty));
         }
         Ok(parameters)
     }
 
-    fn parameter(&mut self, parameter: &ParameterDeclaration) -> Result<Declared> {
+    /// Also gives the bytes that `[static n]` promises.
+    fn parameter(&mut self, parameter: &ParameterDeclaration) -> Result<(Declared, Option<u64>)> {
         let mut specified = self.specifiers(&parameter.specifiers, false)?;
         self.add_attributes(&mut specified.attributes, &parameter.extensions)?;
         let declared = self.declarator(&specified, parameter.declarator.as_ref())?;
-        let mut ty = adjust_parameter(&declared.ty);
+        let (mut ty, mut promised) = (adjust_parameter(&declared.ty), None);
         let last = parameter.declarator.as_ref().and_then(|declarator| derivations(declarator).0.pop());
         if let Some(Node { node: DerivedDeclarator::Array(array), .. }) = last {
             ty = array.node.qualifiers.iter().fold(ty, |ty, qualifier| ty.qualified(qualifiers_of(qualifier)));
+            if matches!(array.node.size, ArraySize::StaticExpression(_)) {
+                promised = self.program.records.size(&declared.ty).or_else(|| self.program.records.size(ty.pointee()?));
+            }
         }
-        Ok(Declared { ty, ..declared })
+        Ok((Declared { ty, ..declared }, promised))
     }
 }
 

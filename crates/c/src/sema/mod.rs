@@ -220,6 +220,7 @@ impl<'a> Sema<'a> {
             subscripted: false,
             skippable: false,
             constant: None,
+            promised_bytes: None,
         };
         self.frame.body.locals.push(local);
         LocalId(self.frame.body.locals.len() - 1)

@@ -105,9 +105,6 @@ impl<'a> Origins<'a> {
 /// Whether any pointer in the result is based on one in the operands.
 fn passes_on(operation: &Operation) -> bool {
     use Opcode::*;
-    match operation.opcode {
-        GetElementPtr(_) | Phi(..) | Select | Freeze | Cast("bitcast", _) => true,
-        ExtractElement | InsertElement | ShuffleVector | ExtractValue(_) | InsertValue(_) => true,
-        _ => false,
-    }
+    matches!(operation.opcode, GetElementPtr(_) | Phi(..) | Select | Freeze | Cast("bitcast", _))
+        || matches!(operation.opcode, ExtractElement | InsertElement | ShuffleVector | ExtractValue(_) | InsertValue(_))
 }

@@ -34,7 +34,7 @@ impl<'a> Frame<'a, '_> {
     }
 
     /// A step for each index, or `None` where it is a constant that adds nothing.
-    fn steps<'t>(&self, mut ty: &'t Type, indices: &[Operand]) -> Flow<Vec<Option<Step>>> {
+    fn steps(&self, mut ty: &Type, indices: &[Operand]) -> Flow<Vec<Option<Step>>> {
         let layout = self.layout()?;
         let mut steps = Vec::new();
         for (position, index) in indices.iter().enumerate() {
