@@ -46,6 +46,23 @@ impl Db {
         (!digests.is_empty()).then(|| of(&digests))
     }
 
+    /// A digest of the definitions of the crate's types within `ty`; `None` if there are none.
+    pub(crate) fn layout_digest(&self, ty: Ty) -> Option<u64> {
+        let (mut summariser, mut next) = (Summariser::new(self), 0);
+        summariser.ty(ty);
+        while let Some(&node) = summariser.uses.get(next) {
+            match node {
+                _ if summariser.uses[..next].contains(&node) => {}
+                Node::Item(id) if matches!(self.def(id).kind, DefKind::Struct(_) | DefKind::Enum(_)) => {
+                    summariser.definition(id)
+                }
+                _ => return self.code_digest(ty, &[]),
+            }
+            next += 1;
+        }
+        (next > 0).then(|| summariser.hasher.finish())
+    }
+
     pub(crate) fn source_digest(&self, id: DefId) -> u64 {
         self.code_digest(Ty::unit(), &[id]).unwrap_or_default()
     }
@@ -104,7 +121,11 @@ impl<'a> Summariser<'a> {
             return self.add(db.source_hash());
         }
         match def.kind {
-            DefKind::Struct(_) | DefKind::Enum(_) => self.definition(id),
+            DefKind::Struct(_) | DefKind::Enum(_) => {
+                self.definition(id);
+                self.add(db.unexpanded_calls_naming(def.name));
+                self.uses.extend(db.outside_impls_for(Kind::Adt(id)).into_iter().map(Node::Item));
+            }
             DefKind::Impl { .. } | DefKind::Trait(_) => {
                 self.add(db.written_trait(id));
                 if !def.has_attr("automatically_derived") {
@@ -144,7 +165,7 @@ impl<'a> Summariser<'a> {
         }
     }
 
-    /// A type's fields and attributes, and its impls of traits that unseen code may know.
+    /// A type's fields and attributes.
     fn definition(&mut self, id: DefId) {
         let db = self.db;
         // Other crates' derives read them.
@@ -171,8 +192,6 @@ impl<'a> Summariser<'a> {
                 self.ty(field.ty);
             }
         }
-        self.add(db.unexpanded_calls_naming(db.def(id).name));
-        self.uses.extend(db.outside_impls_for(Kind::Adt(id)).into_iter().map(Node::Item));
     }
 
     fn ty(&mut self, ty: Ty) {

@@ -89,7 +89,12 @@ impl Infer<'_> {
             Expr::Try(it) => self.question_mark(it),
             Expr::Macro(it) => self.unseen_macro(&it.mac),
             Expr::Async(_) | Expr::Await(_) => self.unsupported("`async` has no model"),
-            Expr::RawAddr(_) => self.unsupported("raw borrows have no model"),
+            Expr::RawAddr(it) => {
+                let mutable = matches!(it.mutability, syn::PointerMutability::Mut(_));
+                let place = self.expr(&it.expr, Expect::Nothing);
+                let reference = self.borrow(place, mutable);
+                self.add(ExprKind::Cast(reference), Ty::new(Kind::Ptr(mutable), &[self.ty(place)]))
+            }
             _ => self.unsupported("this kind of expression has no model"),
         }
     }

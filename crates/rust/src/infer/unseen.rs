@@ -11,8 +11,7 @@ use crate::tree::{ExprId, ExprKind, Stmt};
 use crate::ty::{Kind, Ty};
 
 /// Macros that neither return nor leave a loop, unless their arguments do.
-const STRAIGHT_MACROS: [&str; 10] =
-    ["trace", "debug", "info", "warn", "error", "log", "dbg", "json", "addr_of", "addr_of_mut"];
+const STRAIGHT_MACROS: [&str; 8] = ["trace", "debug", "info", "warn", "error", "log", "dbg", "json"];
 
 fn foreign(name: &str) -> Ty {
     Kind::Foreign(Name::new(name)).into()

@@ -170,14 +170,7 @@ impl Db {
 
     /// Whether `ty` is one of the types of std that have no model but are known to be `Copy`.
     pub(crate) fn is_plain_foreign(&self, ty: Ty) -> bool {
-        const PLAIN: [&str; 6] = [
-            "std::time::",
-            "std::net::Ip",
-            "std::net::SocketAddr",
-            "std::io::ErrorKind",
-            "std::ptr::NonNull",
-            "std::alloc::Layout",
-        ];
+        const PLAIN: [&str; 4] = ["std::time::", "std::net::Ip", "std::net::SocketAddr", "std::alloc::Layout"];
         matches!(ty.kind(), Kind::Foreign(name) if PLAIN.iter().any(|prefix| name.as_str().starts_with(prefix)))
     }
 

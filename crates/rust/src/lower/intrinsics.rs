@@ -75,6 +75,7 @@ impl Lowering<'_, '_> {
             }
             "size_of" => match size_of(subject) {
                 Some(size) => return Some(self.size(size)),
+                None if self.unit.is_thin_pointer(subject) => return Some(self.size(8)),
                 None => {
                     return Some(self.unseen_constant(
                         Ty::new(Kind::Foreign(Name::new("size_of")), &[subject]),

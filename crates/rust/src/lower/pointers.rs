@@ -43,6 +43,19 @@ impl RawPointers {
 }
 
 impl Lowering<'_, '_> {
+    /// Whether an extern depends on how its types are laid out, but runs none of their code.
+    pub(super) fn only_sees_memory(&self, callee: Ty, inputs: &[Ty]) -> bool {
+        let is_pointer = |ty: &Ty| matches!(ty.without_refs().kind(), Kind::Ptr(_));
+        match callee.kind() {
+            Kind::Foreign(name) if name == "as" => {
+                inputs.iter().all(|ty| matches!(ty.kind(), Kind::Ref(_) | Kind::Ptr(_)))
+            }
+            Kind::Foreign(name) => name == "size_of" || name == "*" && inputs.iter().all(is_pointer),
+            Kind::Item(id) => self.unit.db.def(id).in_model && inputs.first().is_some_and(is_pointer),
+            _ => false,
+        }
+    }
+
     pub(super) fn note_raw_pointers(&mut self, callee: Ty, inputs: &[Ty], output: Ty, is_pure: bool) {
         let path = match callee.kind() {
             Kind::Item(id) => self.unit.db.exact_path(id),
@@ -54,7 +67,7 @@ impl Lowering<'_, '_> {
             Kind::Foreign(name) => name.as_str().starts_with("std::ptr::"),
             kind => matches!(kind, Kind::Ptr(_)) || self.unit.db.std_type(ty) == "NonNull",
         };
-        let is_about_pointers = ["::ptr::", "_ptr", "addr_of", "Pointer"].iter().any(|word| path.contains(word));
+        let is_about_pointers = ["::ptr::", "_ptr", "Pointer"].iter().any(|word| path.contains(word));
         let makes = is_about_pointers || output.find(&mut |ty| is_pointer(ty)).is_some();
         let may_be_pointer = |ty: &Ty| is_pointer(ty.without_refs()) || ty.without_refs().kind() == Kind::Unknown;
         let takes = inputs.iter().any(may_be_pointer);

@@ -40,6 +40,13 @@ impl Unit<'_> {
         matches!(reference.kind(), Kind::Ref(mutable) if mutable || self.holds_cell(reference.arg(0)))
     }
 
+    /// Whether `ty` is one address, of something that is known to be sized.
+    pub(super) fn is_thin_pointer(&self, ty: Ty) -> bool {
+        let is_pointer =
+            matches!(ty.kind(), Kind::Ref(_) | Kind::Ptr(_)) || matches!(self.db.std_type(ty), "Box" | "NonNull");
+        is_pointer && (ty.arg(0).is_scalar() || ty.arg(0).kind() == Kind::Array || ty.arg(0) == Ty::unit())
+    }
+
     /// The source text around a value of `ty` that the IR has no trace of.
     pub(super) fn wrapper(&mut self, ty: Ty) -> Option<(String, String)> {
         let (before, after) = match (ty.kind(), self.db.std_type(ty)) {
@@ -156,7 +163,11 @@ impl Unit<'_> {
             }
             (Property::RunsOwnCode, _) => is_opaque.then_some(true),
             (Property::NeedsDrop, Kind::Adt(adt)) if self.db.is_sealed(ty) => {
-                self.db.def(adt).has_attr("guard").then_some(true)
+                if self.solver.is_copy(ty) {
+                    Some(false)
+                } else {
+                    self.db.def(adt).has_attr("guard").then_some(true)
+                }
             }
             (_, _) if self.db.is_sealed(ty) => Some(property == Property::HoldsOpaque),
             (Property::HoldsCell | Property::NeedsDrop, Kind::Ref(_)) => Some(false),

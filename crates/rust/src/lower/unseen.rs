@@ -35,8 +35,11 @@ impl Lowering<'_, '_> {
         let is_code = |ty: Ty| matches!(ty.kind(), Kind::Closure(..) | Kind::Item(_) | Kind::Dyn | Kind::FnPtr);
         let passes_code = inputs.iter().skip(1).any(|input| input.find(&mut |ty| is_code(ty)).is_some());
         let nature = if nature == Nature::Chosen && passes_code { Nature::Unseen } else { nature };
-        let digest =
-            if nature == Nature::Chosen { None } else { db.code_digest(Ty::tuple(&[callee, signature]), mentions) };
+        let digest = match nature {
+            Nature::Chosen => None,
+            _ if self.only_sees_memory(callee, &inputs) => db.layout_digest(whole),
+            _ => db.code_digest(Ty::tuple(&[callee, signature]), mentions),
+        };
         let mut name = format!("{}: {}", db.show_exactly(callee), db.show_exactly(signature));
         name.extend(digest.map(|digest| format!(" #{digest:x}")));
         let lends = inputs.iter().any(|&ty| self.unit.has(ty, Property::HoldsPointer));

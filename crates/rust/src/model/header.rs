@@ -67,6 +67,7 @@ fn head(ty: &str) -> &str {
         }
         Some(b'(') => "()",
         Some(b'!') => "!",
+        Some(b'*') => "*",
         _ => word(ty),
     }
 }

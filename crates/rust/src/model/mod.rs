@@ -24,7 +24,7 @@ embed! {
     "boxed" "cmp" "convert" "float" "float_consts" "flow" "int/arithmetic" "int/bits" "int/nonzero" "int/parse"
     "int/signed" "int/unsigned" "int/wrapping" "intrinsics" "iter/collect" "iter/counted" "iter/each"
     "iter/iterator" "iter/joined" "iter/ranges" "iter/sources" "iter/special" "iter/stateful" "iter/traits" "marker" "mem" "ops"
-    "option" "range" "result" "sealed/borrow" "sealed/collections" "sealed/shared" "slice/array" "slice/compare" "slice/index" "slice/iter" "slice/parts" "slice/read"
+    "option" "range" "result" "sealed/borrow" "sealed/collections" "sealed/io" "sealed/pointers" "sealed/shared" "slice/array" "slice/compare" "slice/index" "slice/iter" "slice/parts" "slice/read"
     "slice/vec" "slice/write" "text/ascii" "text/char" "text/display" "text/format" "text/pattern" "text/split"
     "text/str" "text/string" "tuple" "unmodelled"
 }

@@ -126,3 +126,9 @@ fn never() {
     fn absurd(r: Result<u8, std::convert::Infallible>) -> u8 { let Ok(n) = r; n }
     assert_eq!([pick(0), pick(1), pick(5), absurd(Ok(2))], [9, 1, 3, 2]);
 }
+
+#[test]
+fn the_variants_of_std_have_their_real_numbers() {
+    use std::io::ErrorKind::{Interrupted, InvalidInput, Other, WouldBlock};
+    assert_eq!([WouldBlock as u8, InvalidInput as u8, Interrupted as u8, Other as u8], [13, 20, 35, 40]);
+}

@@ -13,6 +13,8 @@ use super::atom;
 use super::walk::Expander;
 
 const NAMES: &[&str] = &[
+    "addr_of",
+    "addr_of_mut",
     "assert",
     "assert_eq",
     "assert_ne",
@@ -64,6 +66,8 @@ impl Expander<'_> {
                 let assertion = self.assertion(&name["debug_".len()..], input, span)?;
                 Ok(quote_spanned!(span=> if __std::debug_assertions() { #assertion; }))
             }
+            "addr_of" => operand(input).map(|place| quote_spanned!(span=> &raw const #place)),
+            "addr_of_mut" => operand(input).map(|place| quote_spanned!(span=> &raw mut #place)),
             "panic" => self.panic("explicit panic", input, span),
             "todo" => self.panic("not yet implemented", input, span),
             "unimplemented" => self.panic("not implemented", input, span),
