@@ -30,9 +30,16 @@ pub(super) struct Dynamic {
 
 impl Dynamic {
     pub(super) fn needs_another_round(&mut self) -> bool {
+        let again = self.will_be_redone();
         self.consulted.clear();
         self.rounds += 1;
-        std::mem::take(&mut self.is_stale) && self.rounds <= MAX_ROUNDS
+        self.is_stale = false;
+        again
+    }
+
+    /// Whether this round has used a list of members that is out of date.
+    pub(super) fn will_be_redone(&self) -> bool {
+        self.is_stale && self.rounds < MAX_ROUNDS
     }
 
     fn add_member(&mut self, ty: Ty, member: Ty) -> u32 {

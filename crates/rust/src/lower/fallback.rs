@@ -42,6 +42,9 @@ impl Unit<'_> {
             return function::lower(self, instance, id, Coverage::Opaque("it may write through raw pointers".into()));
         }
         function::lower(self, instance, id, Coverage::Exact);
+        if self.dynamic.will_be_redone() {
+            return;
+        }
         // Types that inference took to be the same may turn out to differ, where unseen code is involved.
         let ill_formed = self.module.verify_function(id).is_err();
         let gap = if ill_formed { Some("its types could not be worked out".to_owned()) } else { self.first_gap(id) };
