@@ -40,7 +40,8 @@ impl Done {
     /// Each result, as `name verdict`.
     #[track_caller]
     pub fn verdicts(&self) -> Vec<String> {
-        let line = |result: &Value| format!("{} {}", result["name"].as_str().unwrap(), result["verdict"].as_str().unwrap());
+        let line =
+            |result: &Value| format!("{} {}", result["name"].as_str().unwrap(), result["verdict"].as_str().unwrap());
         self.json()["results"].as_array().unwrap().iter().map(line).collect()
     }
 
@@ -58,7 +59,9 @@ impl Done {
 pub fn command(program: impl AsRef<std::ffi::OsStr>, folder: &Path) -> Command {
     let mut command = Command::new(program);
     let inherited = std::env::vars_os().map(|(name, _)| name);
-    for name in inherited.filter(|name| ["GIT", "CLICOLOR", "NO_COLOR"].iter().any(|start| name.to_string_lossy().starts_with(start))) {
+    for name in inherited
+        .filter(|name| ["GIT", "CLICOLOR", "NO_COLOR"].iter().any(|start| name.to_string_lossy().starts_with(start)))
+    {
         command.env_remove(name);
     }
     command.current_dir(folder).env("GIT_CONFIG_GLOBAL", "/dev/null").env("GIT_CONFIG_NOSYSTEM", "1");
@@ -119,6 +122,9 @@ impl Scratch {
 
     /// Commits every file, to a new repository if there is none.
     pub fn commit(&self) {
-        self.shell("git init -qb main; git add -A; git -c user.name=test -c user.email=test@example.com commit -qm change").exits(0);
+        self.shell(
+            "git init -qb main; git add -A; git -c user.name=test -c user.email=test@example.com commit -qm change",
+        )
+        .exits(0);
     }
 }

@@ -1,12 +1,12 @@
 //! Calls the checker on one pair, and turns its report into an outcome and the files that were asked for.
 
 use std::path::{Path, PathBuf};
-use std::time::{Duration, Instant};
+use std::time::Instant;
 
-use equiv_check::{Counterexample, Note, Options, Unknown, Version};
-
+use equiv_check::{Counterexample, Note, Options, Report, Unknown, Version};
 use equiv_llvm::Progress;
 
+use super::constructed::{self, Maker, Pools};
 use crate::args::{Flags, Overflow};
 use crate::config::Terms;
 use crate::error::{Error, Result};
@@ -18,6 +18,8 @@ use crate::value::{Notation, Writer};
 
 /// All that the thread which checks a pair needs.
 pub struct Task {
+    pub versions: [Version; 2],
+    pub deadline: Instant,
     pub items: [Item; 2],
     pub languages: [Language; 2],
     pub notation: Notation,
@@ -46,17 +48,24 @@ impl Conclusion {
 }
 
 impl Task {
-    /// Checks the pair, and fills in `outcome`.
-    pub fn run(&self, versions: [Version; 2], outcome: Outcome) -> Result<Conclusion, Failure> {
+    /// Checks the pair. There is no report if the source is the same.
+    pub fn decide(&self) -> Result<Option<Report>, Failure> {
         if self.is_same_source && !self.flags.search.no_shortcut {
-            let outcome = Outcome { verdict: Verdict::Equivalent, method: Some(Method::Identical), ..outcome };
-            return Ok(Conclusion { outcome, steps: Vec::new(), files: Vec::new() });
+            return Ok(None);
         }
-        for version in &versions {
+        for version in &self.versions {
             version.module.verify().map_err(|ill_formed| Failure::Bug(ill_formed.to_string()))?;
         }
-        let (start, [old, new]) = (Instant::now(), versions.clone());
-        let report = equiv_check::check(old, new, &self.options());
+        let [old, new] = self.versions.clone();
+        Ok(Some(equiv_check::check(old, new, &self.options())))
+    }
+
+    /// Fills in `outcome` from a report. `makers` are the constructors of a counterexample's private parameters.
+    pub fn describe(&self, report: Option<Report>, makers: &[Maker], outcome: Outcome) -> Conclusion {
+        let Some(report) = report else {
+            let outcome = Outcome { verdict: Verdict::Equivalent, method: Some(Method::Identical), ..outcome };
+            return Conclusion { outcome, steps: Vec::new(), files: Vec::new() };
+        };
         let files = self.flags.search.emit_smt2.iter().flat_map(|folder| {
             let stem = self.file_stem(&outcome);
             (1..).zip(&report.queries).map(move |(at, text)| (folder.join(format!("{stem}-{at}.smt2")), text.clone()))
@@ -73,15 +82,36 @@ impl Task {
                 conclusion.outcome.help = Some("leave out such inputs with --partial".into());
             }
             equiv_check::Verdict::Different(example, means) => {
-                let left = self.terms.timeout.saturating_sub(start.elapsed());
-                conclusion.outcome.builds =
-                    example.other_profiles_agree.then(|| self.builds(versions, example.semantics.debug, left));
+                let pools = constructed::pools(&example, makers);
+                let example = self.among(&example, &pools).unwrap_or(example);
                 conclusion.outcome.method = Some(method(means));
-                self.different(&example, &mut conclusion);
+                self.different(&example, &mut conclusion.outcome);
+                constructed::report(&example, &pools, self.in_project, &mut conclusion.outcome);
+                self.emit_test(&example, &mut conclusion);
             }
             equiv_check::Verdict::Unknown(cause) => unknown(cause, &mut conclusion.outcome),
         }
-        Ok(conclusion)
+        conclusion
+    }
+
+    /// Another counterexample, whose parameters are in their pools, unless this one's are.
+    fn among(&self, example: &Counterexample, pools: &Pools) -> Option<Box<Counterexample>> {
+        if pools.iter().all(|(&at, pool)| constructed::call_for(example, at, pool).is_some()) {
+            return None;
+        }
+        let [mut old, new] = self.versions.clone();
+        pools.iter().for_each(|(&at, pool)| constructed::confine(&mut old, at, pool));
+        match equiv_check::check(old, new, &self.brief_options()).verdict {
+            equiv_check::Verdict::Different(example, _) => Some(example),
+            _ => None,
+        }
+    }
+
+    /// The options of a check that only improves the report.
+    fn brief_options(&self) -> Options {
+        let mut options = self.options();
+        (options.timeout, options.keep_queries, options.explain) = (options.timeout / 20, false, false);
+        options
     }
 
     fn may_be_undefined(&self, example: &Counterexample) -> bool {
@@ -90,9 +120,8 @@ impl Task {
     }
 
     /// Says in which profile a counterexample shows, after a short check of the other.
-    fn builds(&self, [old, new]: [Version; 2], debug: bool, time_left: Duration) -> String {
-        let mut options = self.options();
-        (options.timeout, options.keep_queries, options.explain) = (time_left / 20, false, false);
+    fn builds(&self, debug: bool) -> String {
+        let ([old, new], mut options) = (self.versions.clone(), self.brief_options());
         options.overflow = if debug { equiv_check::Overflow::Wrap } else { equiv_check::Overflow::Panic };
         let (own, other, flag) = if debug { ("debug", "release", "wrap") } else { ("release", "debug", "panic") };
         let finding = match equiv_check::check(old, new, &options).verdict {
@@ -111,7 +140,8 @@ impl Task {
             Overflow::Panic => equiv_check::Overflow::Panic,
             Overflow::Ignore => equiv_check::Overflow::Ignore,
         };
-        (options.partial, options.timeout) = (self.terms.partial, self.terms.timeout);
+        (options.partial, options.timeout) =
+            (self.terms.partial, self.deadline.saturating_duration_since(Instant::now()));
         // Where the old side never finishes it is undefined, and the new side always finishes.
         options.partial |= self.progress == [Progress::Required, Progress::Finishes];
         let (search, solver) = (&self.flags.search, self.flags.search.solving.options());
@@ -121,17 +151,24 @@ impl Task {
         options
     }
 
-    fn different(&self, example: &Counterexample, Conclusion { outcome, files, .. }: &mut Conclusion) {
+    fn different(&self, example: &Counterexample, outcome: &mut Outcome) {
         let writer = Writer::new(example, &self.notation);
-        (outcome.verdict, outcome.counterexample, outcome.locations) =
-            (Verdict::Different, Some(writer.story()), writer.places());
+        (outcome.verdict, outcome.locations) = (Verdict::Different, writer.places());
+        outcome.counterexample = Some(writer.story());
+        outcome.builds = example.other_profiles_agree.then(|| self.builds(example.semantics.debug));
+        let sides = self.versions.iter().zip([&example.old, &example.new]);
+        for (definition, (version, behaviour)) in outcome.definitions.iter_mut().flatten().zip(sides) {
+            definition.run = writer.trace(version, behaviour, &self.notation);
+        }
+    }
+
+    fn emit_test(&self, example: &Counterexample, Conclusion { outcome, files, .. }: &mut Conclusion) {
         let Some(folder) = &self.flags.emit_test else { return };
-        let is_port = self.languages[0] != self.languages[1];
-        match if is_port {
-            Err("the two sides are in different languages")
-        } else {
-            writer.test(&self.items, !self.in_project)
-        } {
+        let test = match self.languages {
+            [old, new] if old == new => Writer::new(example, &self.notation).test(&self.items, !self.in_project),
+            _ => Err("the two sides are in different languages"),
+        };
+        match test {
             Ok((extension, text)) => {
                 let path = folder.join(format!("{}_test.{extension}", self.file_stem(outcome)));
                 outcome.notes.push(format!("wrote a test to {}", path.display()));

@@ -1,12 +1,14 @@
 //! Takes one pair of functions from source to an outcome: lowers both, checks them in time, and words the result.
 
 mod conclude;
+mod constructed;
 mod invariants;
 
 use std::collections::{BTreeMap, BTreeSet};
+use std::sync::Arc;
 use std::time::{Duration, Instant};
 
-use equiv_check::{Note, Version};
+use equiv_check::{Counterexample, Note, Version};
 use equiv_ir::{Chooser, Module};
 
 use crate::args::Overflow;
@@ -18,10 +20,12 @@ use crate::input::Language;
 use crate::outcome::{Outcome, Verdict};
 use crate::pairing::{self, Pair};
 use crate::value::Notation;
-use conclude::Task;
+use conclude::{Conclusion, Task};
+use constructed::Maker;
 
 /// The checker is abandoned when it runs past its time by this share of it.
 const GRACE: f64 = 0.05;
+const WORDING_TIME: Duration = Duration::from_secs(2);
 const DEPENDENT_SHARE: f64 = 0.02;
 
 /// Compares functions of two loaded programs.
@@ -167,17 +171,19 @@ impl<'a> Comparer<'a> {
             judged.reach = [0, 1].map(|side| self.reach(side, &versions[side].module));
             changed_import = self.changed_import(&versions[1].module);
             let task = Task {
+                versions,
+                deadline: start + terms.timeout,
                 notation,
                 items: self.items(pair).map(Item::clone),
                 languages: self.sides.map(|side| side.language),
-                terms: Terms { timeout: terms.timeout.saturating_sub(start.elapsed()), ..terms.clone() },
+                terms: terms.clone(),
                 flags: self.settings.flags.clone(),
                 in_project: self.imported.is_some(),
                 is_same_source,
                 progress,
                 explains,
             };
-            guard::run(Some(start + terms.timeout.mul_f64(1.0 + GRACE)), move || task.run(versions, blank))?
+            self.run(Arc::new(task), blank)
         });
         match concluded {
             Ok(conclusion) => {
@@ -196,6 +202,39 @@ impl<'a> Comparer<'a> {
         judged.holds_for_callers = outcome.verdict == Verdict::Equivalent && self.settings.are_common(&terms);
         judged.outcome = judged.outcome.accepted_under(terms.unknown, terms.intended.as_deref());
         Ok(judged)
+    }
+
+    fn run(&self, task: Arc<Task>, blank: Outcome) -> Result<Conclusion, Failure> {
+        let (limit, checker) = (task.deadline + task.terms.timeout.mul_f64(GRACE), task.clone());
+        let report = guard::run(Some(limit), move || checker.decide())??;
+        let makers = match report.as_ref().map(|report| &report.verdict) {
+            Some(equiv_check::Verdict::Different(example, _)) if task.languages == [Language::Rust; 2] => {
+                self.makers(example, task.deadline)
+            }
+            _ => Vec::new(),
+        };
+        // A verdict that came in time is not lost for want of time to word it.
+        guard::run(Some(limit.max(Instant::now() + WORDING_TIME)), move || task.describe(report, &makers, blank))
+    }
+
+    /// The constructors, on both sides, of the counterexample's parameters that have private fields.
+    fn makers(&self, example: &Counterexample, deadline: Instant) -> Vec<Maker> {
+        let [old, new] = self.listings().map(|listing| &listing.items);
+        let lower = |parameter, at: usize| {
+            let other = new.iter().position(|item| item.qualified_path() == old[at].qualified_path())?;
+            let time = deadline.checked_duration_since(Instant::now())?;
+            let [Ok(Ok(before)), Ok(Ok(after))] =
+                Frontend::lower([(self.sides[0], at, &[]), (self.sides[1], other, &[])], time).1
+            else {
+                return None;
+            };
+            Some(Maker { parameter, name: old[at].name.clone(), versions: [before.version, after.version] })
+        };
+        let parameters = constructed::private_parameters(example).into_iter();
+        let found = parameters.flat_map(|(parameter, product)| {
+            constructed::constructors(old, product).into_iter().map(move |at| (parameter, at))
+        });
+        found.filter_map(|(parameter, at)| lower(parameter, at)).collect()
     }
 
     /// An outcome with all that is known before the check.

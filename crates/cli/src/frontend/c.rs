@@ -104,6 +104,7 @@ impl Program for Loaded {
                 name: function.name.clone(),
                 qualifier: None,
                 owner: None,
+                generics: Vec::new(),
                 source: source.clone(),
                 range: function.text.clone(),
                 public: !head.unwrap_or_default().split_whitespace().any(|word| word == "static"),

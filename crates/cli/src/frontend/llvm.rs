@@ -91,6 +91,7 @@ impl Program for Loaded {
             name: function.name,
             qualifier: None,
             owner: None,
+            generics: Vec::new(),
             source: source.clone(),
             range: function.text,
             public: function.public,

@@ -35,6 +35,8 @@ pub struct Item {
     pub qualifier: Option<String>,
     /// The whole type that a method is for, with its arguments.
     pub owner: Option<String>,
+    /// The names of its generic parameters.
+    pub generics: Vec<String>,
     pub source: Source,
     /// The whole definition.
     pub range: Range<usize>,
@@ -147,6 +149,7 @@ pub fn is_blind(function: &Function) -> bool {
 pub struct Counterpart {
     pub is_old: bool,
     pub name: String,
+    pub generics: Vec<String>,
     pub llvm: Option<Arc<equiv_llvm::Unit>>,
 }
 
@@ -239,15 +242,11 @@ impl Frontend {
         let start = Instant::now();
         let answers = [0, 1].map(|at| {
             let ((side, index, preconditions), (reply, answer)) = (sides[at], channel());
-            let (listing, item) = (&sides[1 - at].0.listing, sides[1 - at].1);
-            let other =
-                Counterpart { is_old: at == 1, name: listing.items[item].name.clone(), llvm: listing.llvm.clone() };
-            drop(queues[at].get_or_insert_with(|| side.loader.start().0).send((
-                index,
-                preconditions.to_vec(),
-                other,
-                reply,
-            )));
+            let listing = &sides[1 - at].0.listing;
+            let Item { name, generics, .. } = listing.items[sides[1 - at].1].clone();
+            let other = Counterpart { is_old: at == 1, name, generics, llvm: listing.llvm.clone() };
+            let queue = queues[at].get_or_insert_with(|| side.loader.start().0);
+            drop(queue.send((index, preconditions.to_vec(), other, reply)));
             answer
         });
         let replies =

@@ -9,7 +9,7 @@ use equiv_check::Version;
 use equiv_ir::Source;
 use equiv_rust::{Config, Crate, Files, Function, Location, Part, PartKind, SourceError, SourceFile};
 
-use super::{Item, Listing, Loader, Lowered, Program};
+use super::{Counterpart, Item, Listing, Loader, Lowered, Program};
 use crate::args::Build;
 use crate::config::Settings;
 use crate::error::{Error, Result};
@@ -80,6 +80,7 @@ impl Program for Crate {
                 name: name.into(),
                 qualifier,
                 owner,
+                generics: function.generics.clone(),
                 source,
                 range,
                 public: function.is_public,
@@ -99,7 +100,15 @@ impl Program for Crate {
     }
 
     fn lower(&mut self, index: usize, preconditions: &[String]) -> Result<Lowered> {
-        let function = self.functions()[index].clone();
+        self.lower_against(index, preconditions, &Counterpart::default())
+    }
+
+    fn lower_against(&mut self, index: usize, preconditions: &[String], other: &Counterpart) -> Result<Lowered> {
+        let mut function = self.functions()[index].clone();
+        // Generic parameters pair by position, so the new side takes the old side's names for them.
+        if other.is_old && other.generics.len() == function.generics.len() {
+            function.generics.clone_from(&other.generics);
+        }
         let lowered = Crate::lower(self, &function, preconditions).map_err(source_error)?;
         let mut version = Version::new(lowered.module, lowered.function);
         version.preconditions = lowered.assumptions;

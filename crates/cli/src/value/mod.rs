@@ -5,6 +5,7 @@ mod llvm;
 mod rust;
 mod rust_test;
 mod story;
+mod trace;
 
 use equiv_c::Scene;
 use equiv_check::Counterexample;
@@ -12,7 +13,8 @@ use equiv_ir::TypeId;
 use equiv_ir::interp::Datum;
 
 use crate::frontend::Item;
-use rust::{Rust, Wrapper};
+pub use rust::Rust;
+use rust::Wrapper;
 
 /// The language that values are written in.
 #[derive(Clone, Debug)]

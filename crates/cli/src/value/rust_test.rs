@@ -100,11 +100,10 @@ fn test(example: &Counterexample, item: &Item) -> Made<TokenStream> {
         Outcome::Faults(fault) if fault.kind == FaultKind::Panic => (Some(quote!(#[should_panic])), Vec::new()),
         _ => return Err("the old side neither returns nor panics"),
     };
-    let (name, setup, call) = (
-        format_ident!("{}_is_unchanged", item.last_name().trim_start_matches("r#")),
-        parse(&setup)?,
-        parse(&format!("{}({arguments})", item.name))?,
-    );
+    let name = format_ident!("{}_is_unchanged", item.last_name().trim_start_matches("r#"));
+    // The types of the crate's root have no path before their names.
+    let (import, home) = if item.module.is_empty() { ("", "") } else { ("use crate::*;", "self::") };
+    let (setup, call) = (parse(&format!("{import}{setup}"))?, parse(&format!("{home}{}({arguments})", item.name))?);
     let checks = checks.iter().map(|check| parse(check)).collect::<Made<Vec<_>>>()?;
     let body = quote!(#setup let result = #call; #(assert!(#checks);)*);
     let is_unsafe = !example.input.globals.is_empty()

@@ -14,6 +14,11 @@ const MAX_TEXT: usize = 120;
 
 impl Writer<'_> {
     pub fn story(&self) -> Counterexample {
+        let [old, new] = [Side::Old, Side::New].map(|side| self.conduct(side));
+        Counterexample { inputs: self.inputs(), given: self.given(), old, new }
+    }
+
+    pub(super) fn inputs(&self) -> Vec<Binding> {
         let (example, params) = (self.example, &self.example.signature.params);
         let bind = |(at, argument): (usize, &Datum)| {
             let value = match example.input.aliases.get(&at) {
@@ -22,8 +27,7 @@ impl Writer<'_> {
             };
             Binding { name: params[at].name.clone(), value }
         };
-        let inputs = example.input.arguments.iter().take(params.len()).enumerate().map(bind).collect();
-        Counterexample { inputs, given: self.given(), old: self.conduct(Side::Old), new: self.conduct(Side::New) }
+        example.input.arguments.iter().take(params.len()).enumerate().map(bind).collect()
     }
 
     /// The parts of the input that are not arguments.

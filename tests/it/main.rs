@@ -1,0 +1,12 @@
+//! Tests of the `equiv` binary.
+
+mod check;
+mod config;
+mod diff;
+mod emit;
+mod encodings;
+mod errors;
+mod fixtures;
+mod formats;
+mod integrations;
+mod support;
