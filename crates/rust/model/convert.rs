@@ -91,6 +91,7 @@ impl From<bool> for Float {
 
 #[at(num::TryFromIntError)]
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[faithful]
 pub struct TryFromIntError(());
 
 // From unsigned types, only the upper end can be passed.

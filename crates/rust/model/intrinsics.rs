@@ -123,9 +123,8 @@ fn read<T>(source: &T) -> T {}
 #[intrinsic]
 fn write<T>(target: &mut T, value: T) {}
 
-#[at(mem::forget)]
 #[intrinsic]
-pub fn forget<T>(value: T) {}
+fn forget<T>(value: T) {}
 
 #[intrinsic]
 fn needs_drop<T>() -> bool {}

@@ -4,6 +4,19 @@
 #[prelude]
 pub fn drop<T>(value: T) {}
 
+/// What leaking a `drain` leaves in its vector is not specified.
+trait MayDrain {}
+
+impl<T> MayDrain for OwnedIter<T> {}
+
+#[at(mem::forget)]
+pub fn leak<T>(value: T) {
+    if implements::<T>("MayDrain") {
+        unsupported("leaking an iterator that may be a `drain`")
+    }
+    forget(value);
+}
+
 #[at(mem::replace)]
 pub fn replace<T>(place: &mut T, value: T) -> T {
     let old = read(&*place);
@@ -23,6 +36,7 @@ pub fn swap<T>(first: &mut T, second: &mut T) {
 }
 
 #[at(mem::Discriminant)]
+#[canonical]
 pub struct Discriminant<T> {
     value: isize,
     of: PhantomData<T>,
@@ -40,6 +54,7 @@ impl<T> PartialEq for Discriminant<T> {
 }
 
 #[at(mem::ManuallyDrop)]
+#[faithful]
 pub struct ManuallyDrop<T: ?Sized> {
     value: T,
 }
@@ -86,6 +101,7 @@ pub unsafe fn assert_unchecked(holds: bool) {
 }
 
 #[at(cell::Cell)]
+#[faithful]
 pub struct Cell<T> {
     value: T,
 }

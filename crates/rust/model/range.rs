@@ -9,6 +9,7 @@ pub struct Range<T> {
 
 #[at(ops::RangeInclusive)]
 #[derive(Clone, PartialEq, Eq)]
+#[canonical]
 pub struct RangeInclusive<T> {
     start: T,
     end: T,

@@ -35,8 +35,8 @@ impl<T, const N: usize> [T; N] {}
 
 #[unmodelled(as_bytes_mut as_mut_ptr as_ptr ceil_char_boundary encode_utf16 escape_debug escape_default escape_unicode
     floor_char_boundary from_utf8_mut from_utf8_unchecked from_utf8_unchecked_mut into_boxed_bytes lines_any
-    rmatch_indices rmatches rsplit rsplit_terminator rsplitn slice_mut_unchecked slice_unchecked split_at_mut
-    split_at_mut_checked trim_left trim_left_matches trim_right trim_right_matches)]
+    slice_mut_unchecked slice_unchecked split_at_mut split_at_mut_checked trim_left trim_left_matches trim_right
+    trim_right_matches)]
 impl str {}
 
 #[unmodelled(as_mut_slice as_pin_mut as_pin_ref)]
@@ -52,6 +52,10 @@ impl<T> Vec<T> {}
 #[unmodelled(as_mut_vec drain extend_from_within from_raw_parts from_utf16 from_utf16_lossy from_utf8_lossy
     into_raw_parts leak shrink_to try_reserve try_reserve_exact)]
 impl String {}
+
+#[unmodelled(abs_diff div_duration_f32 div_duration_f64 div_f32 div_f64 from_hours from_mins from_nanos_u128
+    from_secs_f32 from_secs_f64 mul_f32 mul_f64 try_from_secs_f32 try_from_secs_f64)]
+impl Duration {}
 
 #[unmodelled(as_array_of_cells as_ptr as_slice_of_cells from_mut)]
 impl<T> Cell<T> {}

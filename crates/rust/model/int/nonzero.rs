@@ -2,6 +2,7 @@
 
 #[at(num::NonZero)]
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+#[faithful]
 pub struct NonZero<T> {
     value: T,
 }

@@ -19,6 +19,7 @@ pub enum IntErrorKind {
 
 #[at(num::ParseIntError)]
 #[derive(Clone, Debug, PartialEq, Eq)]
+#[faithful]
 pub struct ParseIntError {
     kind: IntErrorKind,
 }
@@ -67,5 +68,22 @@ impl FromStr for Int {
 
     fn from_str(text: &str) -> Result<Int, ParseIntError> {
         Int::from_str_radix(text, 10)
+    }
+}
+
+#[at(num::ParseFloatError)]
+#[derive(Clone, PartialEq, Eq)]
+#[faithful]
+pub struct ParseFloatError {
+    is_empty: bool,
+}
+
+#[each(Float in floats)]
+impl FromStr for Float {
+    type Err = ParseFloatError;
+
+    #[pure]
+    fn from_str(text: &str) -> Result<Float, ParseFloatError> {
+        opaque()
     }
 }

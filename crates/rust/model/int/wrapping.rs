@@ -237,3 +237,17 @@ impl Not for Wrapping<Int> {
         Wrapping(!self.0)
     }
 }
+
+#[each(Int in integers)]
+impl Sum<Wrapping<Int>> for Wrapping<Int> {
+    fn sum<I: Iterator<Item = Wrapping<Int>>>(items: I) -> Wrapping<Int> {
+        items.fold(Wrapping(0), |total, item| total + item)
+    }
+}
+
+#[each(Int in integers)]
+impl<'a> Sum<&'a Wrapping<Int>> for Wrapping<Int> {
+    fn sum<I: Iterator<Item = &'a Wrapping<Int>>>(items: I) -> Wrapping<Int> {
+        items.copied().sum()
+    }
+}

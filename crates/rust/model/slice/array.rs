@@ -78,6 +78,7 @@ impl<'a, T, const N: usize> IntoIterator for &'a mut [T; N] {
 
 #[at(array::TryFromSliceError)]
 #[derive(Clone, Copy, Debug)]
+#[faithful]
 pub struct TryFromSliceError(());
 
 #[each(Source in &[T] | &mut [T])]

@@ -22,7 +22,7 @@ impl<T> Vec<T> {
     }
 
     pub fn capacity(&self) -> usize {
-        opaque()
+        unsupported("capacity has no model")
     }
 
     pub fn reserve(&mut self, more: usize) {}
@@ -119,7 +119,7 @@ impl<T> Vec<T> {
         tail
     }
 
-    /// Removes the range at once, which differs from std only if the iterator is leaked.
+    /// Removes the range at once, as nobody can look at the vector before the iterator is dropped.
     pub fn drain<R: RangeBounds<usize>>(&mut self, range: R) -> OwnedIter<T> {
         let (start, end) = expect_range(&range, self.len());
         self.__splice(start, end, empty_slice()).into_iter()
@@ -164,19 +164,34 @@ impl<T> Vec<T> {
         }
     }
 
+    /// Moves the elements that pass to the front, in place, as a loop written by hand would. The first `kept` pass untested.
+    fn __compact<F: FnMut(&mut [T], usize, usize) -> bool>(&mut self, mut kept: usize, mut passes: F) {
+        let items = self.as_mut_slice();
+        for at in kept..items.len() {
+            if passes(items, at, kept) {
+                let item = read(seq_get(items, at));
+                write(seq_get_mut(items, kept), item);
+                kept = wrapping_add(kept, 1);
+            } else if needs_drop::<T>() {
+                drop(read(seq_get(items, at)));
+            }
+        }
+        self.__keep(kept);
+    }
+
     pub fn retain<F: FnMut(&T) -> bool>(&mut self, mut keep: F) {
-        *self = take(self).into_iter().filter(|item| keep(item)).collect();
+        self.__compact(0, |items, at, _| keep(seq_get(items, at)));
     }
 
     pub fn retain_mut<F: FnMut(&mut T) -> bool>(&mut self, mut keep: F) {
-        *self = take(self).into_iter().filter_map(|mut item| if keep(&mut item) { Some(item) } else { None }).collect();
+        self.__compact(0, |items, at, _| keep(seq_get_mut(items, at)));
     }
 
     pub fn dedup_by<F: FnMut(&mut T, &mut T) -> bool>(&mut self, mut is_same: F) {
-        for mut item in take(self) {
-            if !self.last_mut().is_some_and(|last| is_same(&mut item, last)) {
-                self.push(item);
-            }
+        if !self.is_empty() {
+            self.__compact(1, |items, at, kept| {
+                !is_same(seq_get_mut(items, at), seq_get_mut(items, wrapping_sub(kept, 1)))
+            });
         }
     }
 

@@ -119,10 +119,12 @@ fn has_unicode_property(value: char, property: &str) -> bool {
 
 #[at(char::CharTryFromError)]
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[faithful]
 pub struct CharTryFromError(());
 
 #[at(char::TryFromCharError)]
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[faithful]
 pub struct TryFromCharError(());
 
 impl TryFrom<u32> for char {

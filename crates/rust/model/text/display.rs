@@ -278,7 +278,3 @@ impl<T: ?Sized + Display> ToString for T {
         }
     }
 }
-
-#[at(error::Error)]
-#[unmodelled(source description cause)]
-pub trait Error: Debug + Display {}

@@ -16,6 +16,7 @@ pub struct Arguments<'a> {
 
 /// A space stands for a flag that is not given.
 #[derive(Clone, Copy)]
+#[faithful]
 struct FormatOptions {
     is_plain: bool,
     fill: char,
@@ -93,6 +94,7 @@ fn eprint_arguments(arguments: Arguments<'_>) {
 
 /// Writes to a string, or, if a checked function was given it, perhaps to whatever the caller chose.
 #[at(fmt::Formatter)]
+#[faithful]
 pub struct Formatter<'a> {
     text: String,
     options: FormatOptions,

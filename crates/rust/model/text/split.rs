@@ -6,20 +6,35 @@ pub struct MatchIndices<'a, P> {
     text: &'a str,
     pattern: P,
     from: usize,
+    until: usize,
+    is_done: bool,
 }
 
 impl<'a, P: Pattern> Iterator for MatchIndices<'a, P> {
     type Item = (usize, &'a str);
 
     fn next(&mut self) -> Option<(usize, &'a str)> {
-        let from = replace(&mut self.from, usize::MAX);
-        if from > self.text.len() {
+        if replace(&mut self.is_done, true) {
             return None;
         }
-        let (start, end) = self.pattern.__search(self.text, from)?;
+        let (start, end) = self.pattern.__search(substring(self.text, 0, self.until), self.from)?;
         // After an empty match, the search goes on a character later.
-        self.from = if start < end { end } else { char_at(self.text, end, |_| true).unwrap_or(usize::MAX) };
+        let next = if start < end { Some(end) } else { char_at(self.text, end, |_| true) };
+        (self.from, self.is_done) = (next.unwrap_or(end), next.is_none());
         Some((start, substring(self.text, start, end)))
+    }
+}
+
+impl<'a, P: Pattern> DoubleEndedIterator for MatchIndices<'a, P> {
+    fn next_back(&mut self) -> Option<(usize, &'a str)> {
+        if replace(&mut self.is_done, true) {
+            return None;
+        }
+        let rest = substring(self.text, self.from, self.until);
+        let (start, end) = self.pattern.__search_back(rest, rest.len())?;
+        let next = if start < end { Some(start) } else { char_before(rest, start, |_| true) };
+        (self.until, self.is_done) = (wrapping_add(self.from, next.unwrap_or(start)), next.is_none());
+        Some((wrapping_add(self.from, start), substring(rest, start, end)))
     }
 }
 
@@ -37,12 +52,19 @@ impl<'a, P: Pattern> Iterator for Matches<'a, P> {
     }
 }
 
-/// Stands for every iterator that splits forwards.
+impl<'a, P: Pattern> DoubleEndedIterator for Matches<'a, P> {
+    fn next_back(&mut self) -> Option<&'a str> {
+        Some(self.indices.next_back()?.1)
+    }
+}
+
+/// Stands for every iterator that splits at a pattern, or, reversed, from the back.
 #[at(str::Split, str::SplitN, str::SplitTerminator, str::SplitInclusive)]
 #[derive(Clone)]
 pub struct Split<'a, P> {
     separators: MatchIndices<'a, P>,
     start: usize,
+    end: usize,
     is_done: bool,
     limit: Option<usize>,
     keeps_separator: bool,
@@ -67,11 +89,35 @@ impl<'a, P: Pattern> Iterator for Split<'a, P> {
             }
         }
         self.is_done = true;
-        (self.keeps_empty_end || start < text.len()).then_some(substring(text, start, text.len()))
+        (self.keeps_empty_end || start < self.end).then_some(substring(text, start, self.end))
     }
+}
 
-    fn size_hint(&self) -> (usize, Option<usize>) {
-        (0, None)
+impl<'a, P: Pattern> Split<'a, P> {
+    fn __last_part(&mut self) -> Option<&'a str> {
+        if self.is_done {
+            return None;
+        }
+        if let Some(left) = self.limit {
+            self.limit = Some(left.checked_sub(1)?);
+        }
+        let (text, end) = (self.separators.text, self.end);
+        if self.limit != Some(0) {
+            if let Some((at, separator)) = self.separators.next_back() {
+                let start = wrapping_add(at, separator.len());
+                self.end = if self.keeps_separator { start } else { at };
+                return Some(substring(text, start, end));
+            }
+        }
+        self.is_done = true;
+        Some(substring(text, self.start, end))
+    }
+}
+
+impl<'a, P: Pattern> DoubleEndedIterator for Split<'a, P> {
+    fn next_back(&mut self) -> Option<&'a str> {
+        let part = self.__last_part()?;
+        if !replace(&mut self.keeps_empty_end, true) && part.is_empty() { self.__last_part() } else { Some(part) }
     }
 }
 
@@ -85,9 +131,22 @@ impl<'a> Iterator for Lines<'a> {
     type Item = &'a str;
 
     fn next(&mut self) -> Option<&'a str> {
-        let line = self.lines.next()?;
-        Some(line.strip_suffix('\n').map_or(line, |line| line.strip_suffix('\r').unwrap_or(line)))
+        self.lines.next().map(without_line_end)
     }
+
+    fn last(mut self) -> Option<&'a str> {
+        self.next_back()
+    }
+}
+
+impl<'a> DoubleEndedIterator for Lines<'a> {
+    fn next_back(&mut self) -> Option<&'a str> {
+        self.lines.next_back().map(without_line_end)
+    }
+}
+
+fn without_line_end(line: &str) -> &str {
+    line.strip_suffix('\n').map_or(line, |line| line.strip_suffix('\r').unwrap_or(line))
 }
 
 #[at(str::SplitWhitespace, str::SplitAsciiWhitespace)]
@@ -103,12 +162,11 @@ impl<'a> Iterator for Words<'a> {
 
     fn next(&mut self) -> Option<&'a str> {
         let (text, is_ascii) = (self.text, self.is_ascii);
-        let is_space = |found: char| if is_ascii { found.is_ascii_whitespace() } else { found.is_whitespace() };
-        while let Some(end) = char_at(text, self.start, is_space) {
+        while let Some(end) = char_at(text, self.start, |found| is_space(found, is_ascii)) {
             self.start = end;
         }
         let start = self.start;
-        while let Some(end) = char_at(text, self.start, |found| !is_space(found)) {
+        while let Some(end) = char_at(text, self.start, |found| !is_space(found, is_ascii)) {
             self.start = end;
         }
         (start < self.start).then_some(substring(text, start, self.start))
@@ -119,9 +177,24 @@ impl<'a> Iterator for Words<'a> {
     }
 }
 
+impl<'a> DoubleEndedIterator for Words<'a> {
+    fn next_back(&mut self) -> Option<&'a str> {
+        let is_ascii = self.is_ascii;
+        let rest =
+            substring(self.text, self.start, self.text.len()).trim_end_matches(|found| is_space(found, is_ascii));
+        let before = rest.trim_end_matches(|found| !is_space(found, is_ascii)).len();
+        self.text = substring(self.text, 0, wrapping_add(self.start, before));
+        (!rest.is_empty()).then_some(substring(rest, before, rest.len()))
+    }
+}
+
+fn is_space(found: char, is_ascii: bool) -> bool {
+    if is_ascii { found.is_ascii_whitespace() } else { found.is_whitespace() }
+}
+
 impl str {
     pub fn match_indices<P: Pattern>(&self, pattern: P) -> MatchIndices<'_, P> {
-        MatchIndices { text: self, pattern, from: 0 }
+        MatchIndices { text: self, pattern, from: 0, until: self.len(), is_done: false }
     }
 
     pub fn matches<P: Pattern>(&self, pattern: P) -> Matches<'_, P> {
@@ -132,6 +205,7 @@ impl str {
         Split {
             separators: self.match_indices(pattern),
             start: 0,
+            end: self.len(),
             is_done: false,
             limit: None,
             keeps_separator: false,
@@ -149,6 +223,26 @@ impl str {
 
     pub fn split_inclusive<P: Pattern>(&self, pattern: P) -> Split<'_, P> {
         Split { keeps_separator: true, keeps_empty_end: false, ..self.split(pattern) }
+    }
+
+    pub fn rsplit<P: Pattern>(&self, pattern: P) -> Rev<Split<'_, P>> {
+        self.split(pattern).rev()
+    }
+
+    pub fn rsplitn<P: Pattern>(&self, count: usize, pattern: P) -> Rev<Split<'_, P>> {
+        self.splitn(count, pattern).rev()
+    }
+
+    pub fn rsplit_terminator<P: Pattern>(&self, pattern: P) -> Rev<Split<'_, P>> {
+        self.split_terminator(pattern).rev()
+    }
+
+    pub fn rmatches<P: Pattern>(&self, pattern: P) -> Rev<Matches<'_, P>> {
+        self.matches(pattern).rev()
+    }
+
+    pub fn rmatch_indices<P: Pattern>(&self, pattern: P) -> Rev<MatchIndices<'_, P>> {
+        self.match_indices(pattern).rev()
     }
 
     pub fn lines(&self) -> Lines<'_> {

@@ -2,6 +2,7 @@
 
 #[at(str::Utf8Error)]
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[canonical]
 pub struct Utf8Error {
     valid_up_to: usize,
     error_len: Option<u8>,

@@ -6,6 +6,7 @@ pub struct String;
 
 #[at(string::FromUtf8Error)]
 #[derive(Clone, Debug, PartialEq, Eq)]
+#[canonical]
 pub struct FromUtf8Error {
     bytes: Vec<u8>,
     error: Utf8Error,
@@ -32,7 +33,7 @@ impl String {
     }
 
     pub fn capacity(&self) -> usize {
-        opaque()
+        unsupported("capacity has no model")
     }
 
     pub fn reserve(&mut self, more: usize) {}

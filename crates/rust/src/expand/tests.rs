@@ -129,6 +129,15 @@ fn module_files_are_found_as_rustc_finds_them() {
 }
 
 #[test]
+fn parameters_of_traits_need_no_names() {
+    check(
+        "trait T { fn f<F: Fn(u8) -> u8>(&self, &mut a::B<C, D>, x: F, u8); }",
+        "trait T { fn f<F: Fn(u8) -> u8>(&self, _: &mut a::B<C, D>, x: F, _: u8); }",
+    );
+    assert!(load(&[("lib.rs", "fn f(&u8) {}")]).is_err());
+}
+
+#[test]
 fn a_syntax_error_points_at_its_token() {
     let Err(SourceError::Syntax { range, .. }) = load(&[("lib.rs", "#!/bin/run\nfn é() { let = 1; }")]) else {
         panic!()

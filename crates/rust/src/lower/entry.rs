@@ -3,10 +3,8 @@
 use equiv_ir::{FunctionId, Module, Op, Sharing};
 
 use super::function::{Lowering, Typed};
-use super::types::Property;
 use super::{Instance, Unit};
 use crate::items::{Db, DefId};
-use crate::name::Name;
 use crate::source::Sources;
 use crate::ty::{Kind, Ty};
 
@@ -44,21 +42,17 @@ impl Unit<'_> {
         self.open_signature(if is_hidden { inputs } else { signature.args() });
         self.first = Some(Instance::Item(item));
         let inner = self.function(Instance::Item(item));
-        let has_model_state = self.has(Ty::tuple(signature.args()), Property::HoldsModelState);
-        if !is_hidden && !has_model_state {
+        let exposes_model = !is_hidden && self.exposes_model(inputs, &[output]);
+        if !is_hidden && !exposes_model {
             return inner;
         }
         let shown = if is_hidden { Kind::Unknown.into() } else { output };
         let id = self.declare(format!("{} (entry)", self.db.instance_name(item)), item, Ty::function(inputs, shown));
         let mut lowering = Lowering::without_body(self, id, shown);
         let args: Vec<Typed> = lowering.params(inputs);
-        if has_model_state {
-            // No counterexample may rest on fields that the real std need not have.
-            lowering.unseen_constant(
-                Kind::Foreign(Name::new("the inner state of a type of std")).into(),
-                &[],
-                Ty::unit(),
-            );
+        if exposes_model {
+            // A proof covers more states than there are, and stands. This keeps a counterexample from being trusted.
+            lowering.unseen_literal("the private state of a type of std", Ty::unit());
         }
         let values: Vec<_> = args.iter().map(|arg| arg.value).collect();
         let result = Typed { value: lowering.emit(Op::Call(inner), &values, output), ty: output };

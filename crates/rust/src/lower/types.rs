@@ -20,14 +20,13 @@ pub(super) enum Property {
     HoldsPointer,
     /// It holds a shared reference through which something can change.
     SharesCell,
-    /// It holds a type of std, such as an iterator, whose private fields are the model's own invention.
+    /// It holds a type of the model, such as an iterator, whose fields can differ where no program could tell.
     HoldsModelState,
+    /// It holds a type of the model whose fields can have values that no program could give them.
+    HoldsModelInvariant,
     /// Comparing or hashing it may run code other than that of std and its derives.
     RunsOwnCode,
 }
-
-/// Types of std with private fields, of which each value in the model is one real value.
-const FAITHFUL: [&str; 8] = ["Box", "Cell", "Formatter", "ManuallyDrop", "NonZero", "RangeInclusive", "String", "Vec"];
 
 impl Unit<'_> {
     /// Whether `ty` is one of std's wrappers, which the IR leaves out.
@@ -103,6 +102,12 @@ impl Unit<'_> {
         self.has(ty, Property::HoldsCell)
     }
 
+    /// Whether an exchange of such values with the caller could show a difference that is only in the model.
+    pub(super) fn exposes_model(&mut self, received: &[Ty], given: &[Ty]) -> bool {
+        received.iter().any(|&ty| self.has(ty, Property::HoldsModelInvariant))
+            || given.iter().any(|&ty| self.has(ty, Property::HoldsModelState))
+    }
+
     pub(super) fn needs_drop(&mut self, ty: Ty) -> bool {
         self.has(ty, Property::NeedsDrop)
     }
@@ -174,14 +179,14 @@ impl Unit<'_> {
             (Property::HoldsCell, _) => (self.db.std_type(ty) == "Cell").then_some(true),
             (Property::HoldsOpaque, _) => is_opaque.then_some(true),
             (Property::SharesCell, kind) => (kind == Kind::Ref(false) && self.is_pointer(ty)).then_some(true),
-            (Property::HoldsModelState, Kind::Adt(adt)) => {
-                let name = self.db.std_name(adt);
-                let is_private =
-                    self.db.variants(adt).iter().flat_map(|it| &it.fields).any(|it| it.visibility.is_some());
-                (!name.is_empty() && is_private && !FAITHFUL.contains(&name) && !name.ends_with("Error"))
-                    .then_some(true)
+            (Property::HoldsModelState | Property::HoldsModelInvariant, Kind::Adt(adt)) => {
+                let def = self.db.def(adt);
+                let mut fields = self.db.variants(adt).iter().flat_map(|variant| &variant.fields);
+                let is_exempt =
+                    def.has_attr("faithful") || property == Property::HoldsModelState && def.has_attr("canonical");
+                (def.in_model && !is_exempt && fields.any(|field| field.visibility.is_some())).then_some(true)
             }
-            (Property::HoldsModelState, _) => None,
+            (Property::HoldsModelState | Property::HoldsModelInvariant, _) => None,
             (Property::HoldsPointer, _) => self.is_pointer(ty).then_some(true),
             (Property::NeedsDrop, _) if self.db.std_type(ty) == "ManuallyDrop" => Some(false),
             (Property::NeedsDrop, Kind::Adt(_)) if self.db.destructor(ty).is_some() => Some(true),

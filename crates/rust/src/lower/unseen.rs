@@ -34,7 +34,8 @@ impl Lowering<'_, '_> {
         // What the caller's code does with a closure is not the caller's alone to choose.
         let is_code = |ty: Ty| matches!(ty.kind(), Kind::Closure(..) | Kind::Item(_) | Kind::Dyn | Kind::FnPtr);
         let passes_code = inputs.iter().skip(1).any(|input| input.find(&mut |ty| is_code(ty)).is_some());
-        let nature = if nature == Nature::Chosen && passes_code { Nature::Unseen } else { nature };
+        let is_doubtful = nature == Nature::Chosen && (passes_code || self.unit.exposes_model(&[output], &inputs));
+        let nature = if is_doubtful { Nature::Unseen } else { nature };
         let digest = match nature {
             Nature::Chosen => None,
             _ if self.only_sees_memory(callee, &inputs) => db.layout_digest(whole),

@@ -21,12 +21,12 @@ macro_rules! embed {
 }
 
 embed! {
-    "boxed" "cmp" "convert" "float" "float_consts" "flow" "int/arithmetic" "int/bits" "int/nonzero" "int/parse"
+    "boxed" "cmp" "convert" "error" "float" "float_consts" "flow" "int/arithmetic" "int/bits" "int/nonzero" "int/parse"
     "int/signed" "int/unsigned" "int/wrapping" "intrinsics" "iter/collect" "iter/counted" "iter/each"
     "iter/iterator" "iter/joined" "iter/ranges" "iter/sources" "iter/special" "iter/stateful" "iter/traits" "marker" "mem" "ops"
     "option" "range" "result" "sealed/borrow" "sealed/collections" "sealed/io" "sealed/pointers" "sealed/shared" "slice/array" "slice/compare" "slice/index" "slice/iter" "slice/parts" "slice/read"
     "slice/vec" "slice/write" "text/ascii" "text/char" "text/display" "text/format" "text/pattern" "text/split"
-    "text/str" "text/string" "tuple" "unmodelled"
+    "text/str" "text/string" "time" "tuple" "unmodelled"
 }
 
 /// An item of the model, or one instance of an item that is written once for several types.

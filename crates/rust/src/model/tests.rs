@@ -1,4 +1,6 @@
-//! Checks that the index agrees with a real parse of the model.
+//! Checks that the index agrees with a real parse of the model, and that the model is typed, tested and listed.
+
+use std::collections::{BTreeMap, BTreeSet};
 
 use super::*;
 use crate::items::Db;
@@ -90,4 +92,59 @@ fn every_body_is_fully_typed() {
     }
     faults.dedup();
     assert!(faults.is_empty(), "{}", faults.join("\n"));
+}
+
+/// Whether a function of the model does no more than give a signature, or admit that it has no model.
+fn is_placeholder(text: &str) -> bool {
+    text.split_once(" {\n")
+        .is_some_and(|(_, body)| ["opaque()", "unsupported("].iter().any(|it| body.trim().starts_with(it)))
+}
+
+/// The functions and constants that users can call by name: each with its owner, and whether it has a model.
+fn public_members() -> Vec<(&'static str, &'static str, bool)> {
+    let mut found = Vec::new();
+    for entry in &Index::get().entries {
+        let is_inherent = entry.kind == Kind::Impl && entry.name.is_empty();
+        let is_iterator_trait = entry.kind == Kind::Trait && entry.name.ends_with("Iterator");
+        let members = entry.members().iter().filter(|member| !member.is_type && !member.text.is_empty());
+        let visible = members.filter(|member| !member.name.starts_with("__") && (is_inherent || is_iterator_trait));
+        found.extend(visible.map(|member| (entry.head, member.name, !is_placeholder(member.text))));
+        let is_function = entry.kind == Kind::Other && entry.text.contains("fn ");
+        found.extend(
+            entry
+                .paths()
+                .filter(|_| is_function)
+                .filter_map(|path| path.rsplit_once("::"))
+                .map(|(module, name)| (module, name, true)),
+        );
+    }
+    found
+}
+
+#[test]
+fn every_public_function_has_a_case() {
+    let folder = std::fs::read_dir(concat!(env!("CARGO_MANIFEST_DIR"), "/tests/cases")).unwrap();
+    let cases: String = folder.map(|file| std::fs::read_to_string(file.unwrap().path()).unwrap()).collect();
+    let words: Vec<&str> = cases.split(|it: char| !it.is_alphanumeric() && it != '_').collect();
+    let mut missing = public_members();
+    missing.retain(|(_, name, is_modelled)| *is_modelled && !words.contains(name));
+    assert!(missing.is_empty(), "{missing:?}");
+}
+
+#[test]
+fn the_manual_lists_what_is_modelled() {
+    let mut modules: BTreeMap<&str, BTreeSet<&str>> = BTreeMap::new();
+    for entry in Index::get().entries.iter().filter(|entry| entry.template.clauses.is_empty()) {
+        for (module, name) in entry.paths().filter_map(|path| path.rsplit_once("::")) {
+            modules.entry(module).or_default().insert(name);
+        }
+    }
+    let list = |names: BTreeSet<&str>| names.into_iter().map(|name| format!("`{name}`")).collect::<Vec<_>>().join(" ");
+    let rows: String =
+        modules.into_iter().map(|(module, names)| format!("| `{module}` | {} |\n", list(names))).collect();
+    let placeholders = public_members().into_iter().filter(|(_, _, is_modelled)| !is_modelled).map(|(_, name, _)| name);
+    let manual = std::fs::read_to_string(concat!(env!("CARGO_MANIFEST_DIR"), "/../../docs/rust.md")).unwrap();
+    for expected in [format!("|---|---|\n{rows}\n"), format!("\n{}\n", list(placeholders.collect()))] {
+        assert!(manual.contains(&expected), "docs/rust.md should have:\n{expected}");
+    }
 }

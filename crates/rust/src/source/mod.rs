@@ -1,6 +1,7 @@
 //! Source files, and the way back from a token's span to a place in one of them.
 
 mod config;
+mod legacy;
 
 use std::path::{Path, PathBuf};
 
@@ -100,7 +101,8 @@ impl Sources {
                 self.origins.insert(first.span().file(), Origin::File(index));
             }
             check_nesting(&tokens)?;
-            syn::parse2(tokens)
+            syn::parse2(tokens.clone())
+                .or_else(|error| syn::parse2(legacy::name_parameters(tokens, false)).or(Err(error)))
         });
         parsed.map_err(|error| {
             let file = self.files[index].clone();

@@ -7,6 +7,7 @@ use std::iter;
 use std::mem::{self, ManuallyDrop};
 use std::num::{NonZero, Wrapping};
 use std::ops::{ControlFlow, RangeInclusive};
+use std::time::Duration;
 
 /// Prints what closures, clones and drops see, so that their order is compared.
 pub struct Log;
@@ -79,7 +80,7 @@ impl fmt::Display for Label<'_> {
         self.0.fmt(f)?;
         f.write_str(": ")?;
         f.pad(self.1)?;
-        write!(f, " ({:x})", self.0)
+        f.write_fmt(format_args!(" ({:x})", self.0))
     }
 }
 
