@@ -57,6 +57,12 @@ impl String {}
     from_secs_f32 from_secs_f64 mul_f32 mul_f64 try_from_secs_f32 try_from_secs_f64)]
 impl Duration {}
 
+#[unmodelled(is_documentation to_ipv6_compatible to_ipv6_mapped)]
+impl Ipv4Addr {}
+
+#[unmodelled(to_canonical to_ipv4 to_ipv4_mapped)]
+impl Ipv6Addr {}
+
 #[unmodelled(as_array_of_cells as_ptr as_slice_of_cells from_mut)]
 impl<T> Cell<T> {}
 

@@ -169,4 +169,19 @@ impl IoWrite for Vec<u8> {
         self.extend_from_slice(bytes);
         Ok(())
     }
+
+    fn write_fmt(&mut self, arguments: Arguments<'_>) -> IoResult<()> {
+        IoWrite::write_all(self, format_arguments(arguments).as_bytes())
+    }
 }
+
+impl<'a> IoRead for &'a [u8] {
+    fn read(&mut self, buffer: &mut [u8]) -> IoResult<usize> {
+        let (head, rest) = self.split_at(self.len().min(buffer.len()));
+        buffer[..head.len()].copy_from_slice(head);
+        *self = rest;
+        Ok(head.len())
+    }
+}
+
+impl Error for IoError {}

@@ -218,6 +218,18 @@ struct DebugParts<'a, 'b> {
     count: usize,
 }
 
+/// `{:#?}` has no model.
+fn pretty_print<T: ?Sized + Debug>(
+    opening: &str,
+    name: Option<&str>,
+    value: &T,
+    count: usize,
+    output: &mut Formatter<'_>,
+    before: FormatResult,
+) -> FormatResult {
+    opaque()
+}
+
 impl<'a, 'b> DebugParts<'a, 'b> {
     fn __text(&mut self, text: &str) {
         if self.result.is_ok() {
@@ -227,7 +239,9 @@ impl<'a, 'b> DebugParts<'a, 'b> {
 
     fn __part<T: ?Sized + Debug>(&mut self, opening: &str, name: Option<&str>, value: &T) {
         if self.output.alternate() {
-            unsupported("pretty-printing with `{:#?}`")
+            self.result = pretty_print(opening, name, value, self.count, self.output, self.result);
+            self.count = wrapping_add(self.count, 1);
+            return;
         }
         self.__text(if self.count == 0 { opening } else { ", " });
         if let Some(name) = name {

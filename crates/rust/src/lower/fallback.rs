@@ -48,7 +48,10 @@ impl Unit<'_> {
         // Types that inference took to be the same may turn out to differ, where unseen code is involved.
         let ill_formed = self.module.verify_function(id).is_err();
         let gap = if ill_formed { Some("its types could not be worked out".to_owned()) } else { self.first_gap(id) };
+        // Where the model gives up, it is on state that it does not keep, so no extern could stand for the rest.
+        let is_in_model = matches!(instance, Instance::Item(item) if matches!(item.kind(), Kind::Item(id) if self.db.def(id).in_model));
         match gap {
+            Some(_) if is_in_model && !ill_formed => {}
             Some(reason) if may_fall_back => {
                 let coverage =
                     if !ill_formed && self.can_resume(instance) { Coverage::Partial } else { Coverage::Opaque(reason) };

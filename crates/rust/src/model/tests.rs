@@ -103,7 +103,11 @@ fn is_placeholder(text: &str) -> bool {
 /// The functions and constants that users can call by name: each with its owner, and whether it has a model.
 fn public_members() -> Vec<(&'static str, &'static str, bool)> {
     let mut found = Vec::new();
+    let is_sealed = |head| named(head).is_some_and(|item| item.entry().text.contains("#[sealed]"));
     for entry in &Index::get().entries {
+        if entry.template.values_of(entry.head).into_iter().any(is_sealed) {
+            continue;
+        }
         let is_inherent = entry.kind == Kind::Impl && entry.name.is_empty();
         let is_iterator_trait = entry.kind == Kind::Trait && entry.name.ends_with("Iterator");
         let members = entry.members().iter().filter(|member| !member.is_type && !member.text.is_empty());

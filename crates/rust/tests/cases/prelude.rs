@@ -1,10 +1,13 @@
 // What every case can use. It is compiled by rustc and lowered by equiv, like the cases.
 
+use std::borrow::Cow;
 use std::cell::Cell;
 use std::cmp::{self, Ordering, Reverse};
 use std::fmt::{self, Write};
+use std::io::ErrorKind;
 use std::iter;
 use std::mem::{self, ManuallyDrop};
+use std::net::{Ipv4Addr, Ipv6Addr};
 use std::num::{NonZero, Wrapping};
 use std::ops::{ControlFlow, RangeInclusive};
 use std::time::Duration;
