@@ -44,8 +44,10 @@ impl<T> [T] {
         T: Clone,
     {
         if clones_plainly::<T>() {
-            let filled = seq_repeat(value, self.len());
-            return seq_write(self, filled.as_slice());
+            for item in self {
+                write(item, read(&value));
+            }
+            return;
         }
         if let Some((last, others)) = self.split_last_mut() {
             for item in others {

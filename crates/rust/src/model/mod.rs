@@ -24,7 +24,7 @@ embed! {
     "boxed" "cmp" "convert" "error" "float" "float_consts" "flow" "int/arithmetic" "int/bits" "int/nonzero"
     "int/parse" "int/signed" "int/unsigned" "int/wrapping" "intrinsics" "iter/collect" "iter/counted" "iter/each"
     "iter/iterator" "iter/joined" "iter/ranges" "iter/sources" "iter/special" "iter/stateful" "iter/traits" "marker"
-    "mem" "net" "ops" "option" "range" "result" "sealed/borrow" "sealed/collections" "sealed/io" "sealed/pointers"
+    "mem" "net" "ops" "option" "range" "result" "sealed/borrow" "sealed/clock" "sealed/collections" "sealed/io" "sealed/pointers"
     "sealed/shared" "slice/array" "slice/compare" "slice/index" "slice/iter" "slice/parts" "slice/read" "slice/vec"
     "slice/write" "text/ascii" "text/char" "text/cow" "text/display" "text/format" "text/pattern" "text/split"
     "text/str" "text/string" "time" "tuple" "unmodelled"
@@ -142,11 +142,6 @@ pub(crate) fn parse(item: ItemId) -> syn::Item {
         Kind::Trait | Kind::Impl => item.parse(&entry.outline()),
         Kind::Other => item.parse(entry.text),
     }
-}
-
-/// The names of the functions and constants of a trait or impl, modelled or not.
-pub(crate) fn members(item: ItemId) -> Vec<&'static str> {
-    item.entry().members().iter().filter(|member| !member.is_type).map(|member| member.name).collect()
 }
 
 /// Whether a trait or impl has a function or constant with this name, modelled or not.

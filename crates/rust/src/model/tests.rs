@@ -15,6 +15,10 @@ fn all_items() -> impl Iterator<Item = ItemId> {
     (0..).zip(&Index::get().entries).flat_map(instances)
 }
 
+fn members(item: ItemId) -> Vec<&'static str> {
+    item.entry().members().iter().filter(|member| !member.is_type).map(|member| member.name).collect()
+}
+
 #[test]
 fn the_index_finds_every_item_and_member() {
     let items = FILES.iter().flat_map(|(name, text)| syn::parse_file(text).expect(name).items);
@@ -103,11 +107,11 @@ fn is_placeholder(text: &str) -> bool {
 /// The functions and constants that users can call by name: each with its owner, and whether it has a model.
 fn public_members() -> Vec<(&'static str, &'static str, bool)> {
     let mut found = Vec::new();
-    let is_sealed = |head| named(head).is_some_and(|item| item.entry().text.contains("#[sealed]"));
-    for entry in &Index::get().entries {
-        if entry.template.values_of(entry.head).into_iter().any(is_sealed) {
-            continue;
-        }
+    let is_sealed = |entry: &&Entry| {
+        let mut sealed = FILES.iter().filter(|(name, _)| name.starts_with("sealed/"));
+        sealed.any(|(_, text)| text.as_bytes().as_ptr_range().contains(&entry.text.as_ptr()))
+    };
+    for entry in Index::get().entries.iter().filter(|entry| !is_sealed(entry)) {
         let is_inherent = entry.kind == Kind::Impl && entry.name.is_empty();
         let is_iterator_trait = entry.kind == Kind::Trait && entry.name.ends_with("Iterator");
         let members = entry.members().iter().filter(|member| !member.is_type && !member.text.is_empty());
