@@ -232,7 +232,7 @@ impl Comparison<'_> {
             let sizes = [old, new].map(|view| if is_fresh { size(view, object) } else { Some(u64::MAX) });
             match (freed, sizes) {
                 ([true, true], _) => {}
-                ([false, true], _) | ([true, false], _) if self.at_end && (freed[1] || !is_fresh) => {
+                ([false, true], _) | ([true, false], _) if freed[1] || (self.at_end && !is_fresh) => {
                     let condition = Type::Int(IntType { bits: 1, kind: IntKind::Bool });
                     self.leave(Spot::Freed(object), &condition, freed[0].into(), freed[1].into());
                 }

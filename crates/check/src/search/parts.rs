@@ -204,12 +204,14 @@ pub(super) fn is_valid_int(int: IntType, bits: u128) -> bool {
 
 /// Whether a caller could pass this value.
 pub(super) fn is_valid(types: &Types, ty: &Type, value: &Datum) -> bool {
-    let mut pending = vec![(ty, value)];
+    let (whole, mut pending) = (value, vec![(ty, value)]);
     while let Some((ty, value)) = pending.pop() {
-        let ty = through_refs(types, ty);
+        let (ty, is_whole) = (through_refs(types, ty), std::ptr::eq(value, whole));
         let (fits, parts) = match (ty, value) {
             (&Type::Int(int), &Datum::Bits(bits)) => (is_valid_int(int, bits), &[][..]),
             (Type::Float(float), &Datum::Bits(bits)) => (bits <= mask(float.bits()), &[][..]),
+            // This stands for the result of a call that never returns.
+            (Type::Enum(sum), Datum::Junk) if sum.variants.is_empty() && is_whole => continue,
             (Type::Ptr(_), Datum::Ptr(_)) | (Type::Opaque(_), Datum::Opaque(_)) => continue,
             (Type::Struct(product), Datum::Struct(fields)) => (product.fields.len() == fields.len(), &fields[..]),
             (Type::Enum(sum), Datum::Variant(at, fields)) => (

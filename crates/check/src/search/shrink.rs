@@ -2,7 +2,7 @@
 
 use std::time::Instant;
 
-use equiv_ir::interp::{Datum, Input, Outcome, Recorder, Zeros, mask};
+use equiv_ir::interp::{Datum, Input, Outcome, Pointer, Recorder, Zeros, mask};
 use equiv_ir::{FaultKind, IntKind, IntType, SeqKind, Type};
 
 use super::heap::Layouts;
@@ -65,7 +65,7 @@ impl Divergence {
     }
 }
 
-impl Shrinker<'_, '_> {
+impl<'p> Shrinker<'_, 'p> {
     fn is_spent(&self) -> bool {
         self.runner.work >= self.end || Instant::now() >= self.deadline
     }
@@ -117,11 +117,32 @@ impl Shrinker<'_, '_> {
         });
     }
 
+    /// Cuts off the start of an object, up to the first pointer into it or the first of its contents.
+    fn drop_unused_start(&mut self, object: u16) {
+        let (pair, input) = (self.runner.pair, &self.case.input);
+        let parts = Root::all(input).into_iter().flat_map(|root| root.parts(pair, input));
+        let into_object = |part: Part<'p>| Some((part.get(pair, input)?.pointer(), part)).filter(|(at, _)| at.object == object);
+        let pointers: Vec<(Pointer, Part<'p>)> = parts.filter(|part| matches!(part.ty, Type::Ptr(_))).filter_map(into_object).collect();
+        let is_inside = |address: &u64| Pointer::from_address(*address).object == object;
+        let contents = input.memory.keys().filter(|address| is_inside(address)).map(|&address| Pointer::from_address(address));
+        let first = pointers.iter().map(|&(at, _)| at).chain(contents).map(|at| at.offset).min();
+        let Some(cut @ 1..) = first else { return };
+        self.attempt(|input| {
+            pointers.iter().try_for_each(|(at, part)| part.set(pair, input, Datum::Ptr(at.plus(cut.wrapping_neg()))))?;
+            for contents in std::iter::once(&mut input.memory).chain(input.writes.values_mut()) {
+                let moved = |(address, scalar)| (if is_inside(&address) { address - cut } else { address }, scalar);
+                *contents = std::mem::take(contents).into_iter().map(moved).collect();
+            }
+            input.sizes.get_mut(&object).map(|size| *size = size.saturating_sub(cut))
+        });
+    }
+
     fn pass(&mut self) {
         let pair = self.runner.pair;
         for index in self.case.input.aliases.keys().copied().collect::<Vec<_>>() {
             self.attempt(|input| input.aliases.insert(index, None).map(drop));
         }
+        self.case.input.sizes.clone().into_keys().for_each(|object| self.drop_unused_start(object));
         let roots = Root::all(&self.case.input);
         self.attempt(|input| roots.iter().filter(|root| root.undo(input)).last().map(drop));
         for root in roots {
