@@ -94,12 +94,29 @@ def line_edits(text: str) -> Iterator[list[Edit]]:
         yield [(start, end, ""), (start, end, line + line), (start, end + len(following), following + line)]
 
 
+def late_edits(text: str, suffix: str) -> Iterator[list[Edit]]:
+    """For each assignment after a loop starts: skipping it once, too late for unrolling to see."""
+    pattern = r"^[ \t]+(?!let |for )[*\w\[\].>-]+ [-+*^|&]?= [^\n{}]*;$"
+    for match in re.finditer(pattern, text, re.MULTILINE):
+        heads = list(re.finditer(r"^(?:\w.*\)[^\n;]*)?\{\n", text[: match.start()], re.MULTILINE))
+        before = text[heads[-1].end() : match.start()] if heads else ""
+        if re.search(r"\b(for|while|loop|do)\b", before):
+            declare, count = (
+                ("let mut late = 0u64;", "late = late.wrapping_add(1);")
+                if suffix == ".rs"
+                else ("unsigned long late = 0;", "late++;")
+            )
+            guarded = [f"{declare}\n{before}{{ {count} if (late != {turn}) {{ {match[0]} }} }}" for turn in (4, 40)]
+            yield [(heads[-1].end(), match.end(), replacement) for replacement in guarded]
+
+
 def mutants(text: str, suffix: str, count: int, seed: str) -> list[str]:
     """Up to `count` different texts, each one slip away. Some will not compile."""
     rng = random.Random(seed)
-    tokens, lines = list(token_edits(text, suffix)), list(line_edits(text))
+    tokens, lines, late = list(token_edits(text, suffix)), list(line_edits(text)), list(late_edits(text, suffix))
+    kinds = [kind for kind in (tokens, tokens, tokens, lines, late) if kind]
     found: dict[str, None] = {}
-    for _ in range(3 * count if tokens else 0):
-        start, end, replacement = rng.choice(rng.choice(lines if lines and rng.random() < 0.3 else tokens))
+    for _ in range(3 * count if kinds else 0):
+        start, end, replacement = rng.choice(rng.choice(rng.choice(kinds)))
         found[text[:start] + replacement + text[end:]] = None
     return [mutant for mutant in found if mutant != text][:count]

@@ -5,6 +5,7 @@ use equiv_ir::{Function, FunctionId, GlobalData, Id, Module, Op, Span, Table, Ty
 use super::types::TypeMap;
 
 pub(super) struct Imported {
+    pub types: TypeMap,
     pub functions: Table<FunctionId, FunctionId>,
     /// The number of globals that OLD has.
     pub first_global: usize,
@@ -47,7 +48,7 @@ pub(super) fn import(module: &mut Module, new: &Module) -> Imported {
         module.globals.push(global);
     }
     let copies = new.functions.values().map(|function| module.functions.push(copy(function, new, &types, &offsets)));
-    Imported { functions: copies.collect(), first_global: offsets.globals }
+    Imported { functions: copies.collect(), types, first_global: offsets.globals }
 }
 
 fn copy(original: &Function, new: &Module, types: &TypeMap, offsets: &Offsets) -> Function {

@@ -8,6 +8,7 @@ mod line_up;
 mod port;
 mod signature;
 mod types;
+mod variants;
 
 use equiv_ir::{FunctionId, GlobalId, Module, Span, Table};
 
@@ -106,12 +107,14 @@ fn locate(module: &Module, span: Span) -> Location {
 /// Links two versions, or says why they do not line up.
 pub(crate) fn link(old: Version, new: Version) -> Result<Pair, Unknown> {
     let reversed = old.is_port && !new.is_port;
-    let (old, new) = if reversed { (new, old) } else { (old, new) };
+    let (mut old, mut new) = if reversed { (new, old) } else { (old, new) };
+    let extended = variants::extend(&mut old, &mut new);
     let is_port = new.is_port && !old.is_port;
     let mut module = old.module;
     let variables = [std::mem::take(&mut module.variables), new.module.variables.clone()];
     let mut sides: Table<FunctionId, Side> = module.functions.ids().map(|_| Side::Old).collect();
     let imported = import::import(&mut module, &new.module);
+    extended.iter().for_each(|sum| sum.complete(&mut module.types, &imported.types));
     let old_entry = signature::Entry { function: old.function, preconditions: old.preconditions };
     let new_entry = signature::Entry {
         function: imported.functions[new.function],

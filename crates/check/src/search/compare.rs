@@ -39,8 +39,11 @@ pub(super) struct Comparison<'a> {
 }
 
 impl Comparison<'_> {
-    /// The first difference between two runs that have both ended, of which OLD's is defined.
+    /// The first difference between two runs, of which OLD's is defined.
     pub fn runs(&mut self, old: &Run, new: &Run) -> Result<Option<Difference>, Unsure> {
+        if [old, new].iter().any(|run| run.outcome == Outcome::OutOfBudget) {
+            return self.unfinished_runs(old, new);
+        }
         if new.outcome.fault() == Some(FaultKind::Undefined) {
             return Ok(Some(Difference::Outcome));
         }
@@ -69,6 +72,28 @@ impl Comparison<'_> {
             return Ok(Some(Difference::Result));
         }
         if self.state.is_empty() { state.map(|()| None) } else { Ok(Some(Difference::State)) }
+    }
+
+    /// The first difference in what two runs have done so far, where one has more to do.
+    fn unfinished_runs(&mut self, old: &Run, new: &Run) -> Result<Option<Difference>, Unsure> {
+        let goes_on = |run: &Run, at: usize| run.outcome == Outcome::OutOfBudget && at + 1 >= run.events.len();
+        for at in 0..old.events.len().max(new.events.len()) {
+            let differs = match (old.events.get(at), new.events.get(at)) {
+                (Some(Event::Print { text, .. }), Some(Event::Print { text: new_text, .. }))
+                    if (goes_on(old, at) && new_text.starts_with(text))
+                        || (goes_on(new, at) && text.starts_with(new_text)) =>
+                {
+                    break;
+                }
+                (Some(old), Some(new)) => self.events(old, new)?,
+                (None, _) => !goes_on(old, at),
+                (_, None) => !goes_on(new, at),
+            };
+            if differs {
+                return Ok(Some(Difference::Event(at)));
+            }
+        }
+        Ok(None)
     }
 
     fn start(&mut self, run: usize) -> Start<'_> {

@@ -35,7 +35,7 @@ pub struct Counterexample {
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Behaviour {
-    /// How it ends.
+    /// How it ends. It is out of budget only where the difference is an event before that.
     pub outcome: Outcome,
     /// Where it ends.
     pub location: Option<Location>,

@@ -21,7 +21,7 @@ mod trial;
 
 use std::time::{Duration, Instant};
 
-use equiv_ir::interp::{Environment, Input, Run};
+use equiv_ir::interp::{Environment, Input, Outcome, Run};
 use equiv_ir::{Module, Semantics};
 
 pub use counterexample::{Behaviour, Counterexample, Difference, Leftover, Spot};
@@ -74,7 +74,7 @@ pub(crate) struct Search<'p> {
 
 impl<'p> Search<'p> {
     pub fn new(pair: &'p Pair, profiles: &[Semantics], partial: bool, deadline: Instant) -> Self {
-        let (runner, survey) = (Runner::new(pair, partial), Survey::new(pair));
+        let (runner, survey) = (Runner::new(pair, profiles, partial), Survey::new(pair));
         let params = &pair.module.functions[pair.old].signature.params;
         let is_closed = !survey.open_ended && pair.globals.is_empty() && !params.iter().any(|param| param.may_alias);
         let space = Space::product(&pair.module.types, params.iter().map(|param| param.ty), 0).filter(|_| is_closed);
@@ -169,10 +169,11 @@ impl<'p> Search<'p> {
         };
         let other_profiles_agree = others.peek().is_some() && others.all(agrees);
         let pair = self.runner.pair;
-        let behaviour = |run: Run| Behaviour {
-            outcome: run.outcome,
-            location: run.span.map(|span| pair.locate(span)),
-            events: run.events,
+        let behaviour = |mut run: Run| {
+            if let (Outcome::OutOfBudget, Difference::Event(at)) = (&run.outcome, divergence.difference) {
+                run.events.truncate(at + 1);
+            }
+            Behaviour { outcome: run.outcome, location: run.span.map(|span| pair.locate(span)), events: run.events }
         };
         let ([mut old, mut new], mut state) = (divergence.runs.map(behaviour), divergence.state);
         if pair.reversed {

@@ -1,5 +1,6 @@
 //! Makes the input of a difference as small and plain as it can, one part at a time.
 
+use std::collections::VecDeque;
 use std::time::Instant;
 
 use equiv_ir::interp::{Datum, Input, Outcome, Pointer, Recorder, Zeros, mask};
@@ -15,6 +16,8 @@ use super::trial::{Case, Divergence, Finding, Runner};
 const BASE_WORK: u64 = 3_000_000;
 const LONG_TRIALS: u64 = 4;
 const MAX_PASSES: usize = 6;
+/// The most numbers in memory that are simplified one by one, and not first together.
+const SHORT_RUN: usize = 3;
 /// How many values are searched for parts that should change together.
 const MAX_RELATED: usize = 256;
 
@@ -59,6 +62,7 @@ impl Divergence {
     fn subtlety(&self) -> u8 {
         let subtlety = |outcome: &Outcome| match outcome {
             Outcome::NeverFinishes => 1,
+            Outcome::OutOfBudget => 2,
             outcome => u8::from(outcome.fault() == Some(FaultKind::Undefined)),
         };
         subtlety(&self.runs[0].outcome) + subtlety(&self.runs[1].outcome)
@@ -81,7 +85,9 @@ impl<'p> Shrinker<'_, 'p> {
     }
 
     fn with_input(&self, input: Input) -> Case {
-        Case { input, steps: 2 * self.divergence.steps() + 10_000, ..self.case }
+        let is_unfinished = self.divergence.runs.iter().any(|run| run.outcome == Outcome::OutOfBudget);
+        let steps = if is_unfinished { self.case.steps } else { 2 * self.divergence.steps() + 10_000 };
+        Case { input, steps, ..self.case }
     }
 
     /// Makes an edit, and keeps it if the difference stays.
@@ -121,20 +127,44 @@ impl<'p> Shrinker<'_, 'p> {
     fn drop_unused_start(&mut self, object: u16) {
         let (pair, input) = (self.runner.pair, &self.case.input);
         let parts = Root::all(input).into_iter().flat_map(|root| root.parts(pair, input));
-        let into_object = |part: Part<'p>| Some((part.get(pair, input)?.pointer(), part)).filter(|(at, _)| at.object == object);
-        let pointers: Vec<(Pointer, Part<'p>)> = parts.filter(|part| matches!(part.ty, Type::Ptr(_))).filter_map(into_object).collect();
+        let into_object =
+            |part: Part<'p>| Some((part.get(pair, input)?.pointer(), part)).filter(|(at, _)| at.object == object);
+        let pointers: Vec<(Pointer, Part<'p>)> =
+            parts.filter(|part| matches!(part.ty, Type::Ptr(_))).filter_map(into_object).collect();
         let is_inside = |address: &u64| Pointer::from_address(*address).object == object;
-        let contents = input.memory.keys().filter(|address| is_inside(address)).map(|&address| Pointer::from_address(address));
+        let contents =
+            input.memory.keys().filter(|address| is_inside(address)).map(|&address| Pointer::from_address(address));
         let first = pointers.iter().map(|&(at, _)| at).chain(contents).map(|at| at.offset).min();
         let Some(cut @ 1..) = first else { return };
         self.attempt(|input| {
-            pointers.iter().try_for_each(|(at, part)| part.set(pair, input, Datum::Ptr(at.plus(cut.wrapping_neg()))))?;
+            pointers
+                .iter()
+                .try_for_each(|(at, part)| part.set(pair, input, Datum::Ptr(at.plus(cut.wrapping_neg()))))?;
             for contents in std::iter::once(&mut input.memory).chain(input.writes.values_mut()) {
                 let moved = |(address, scalar)| (if is_inside(&address) { address - cut } else { address }, scalar);
                 *contents = std::mem::take(contents).into_iter().map(moved).collect();
             }
             input.sizes.get_mut(&object).map(|size| *size = size.saturating_sub(cut))
         });
+    }
+
+    /// Gives long runs of numbers in memory one plain value, halving each run that cannot take one.
+    fn clear_memory(&mut self) {
+        let (pair, input) = (self.runner.pair, &self.case.input);
+        let mut numbers: Vec<Part<'p>> =
+            input.memory.keys().flat_map(|&at| Root::Memory(None, at).parts(pair, input)).collect();
+        numbers.retain(|part| !matches!(part.ty, Type::Ptr(_)));
+        let mut pending = VecDeque::from([&numbers[..]]);
+        while let Some(run) = pending.pop_front().filter(|run| run.len() > SHORT_RUN && !self.is_spent()) {
+            let is_clear = run.iter().all(|part| part.get(pair, &self.case.input) == Some(Datum::Bits(0)));
+            if !is_clear && !self.replace(run, &Datum::Bits(0)) {
+                if run.iter().all(|part| matches!(part.ty, Type::Int(_))) && run.len() == numbers.len() {
+                    self.replace(run, &Datum::Bits(1));
+                }
+                let (first, second) = run.split_at(run.len() / 2);
+                pending.extend([first, second]);
+            }
+        }
     }
 
     fn pass(&mut self) {
@@ -145,6 +175,7 @@ impl<'p> Shrinker<'_, 'p> {
         self.case.input.sizes.clone().into_keys().for_each(|object| self.drop_unused_start(object));
         let roots = Root::all(&self.case.input);
         self.attempt(|input| roots.iter().filter(|root| root.undo(input)).last().map(drop));
+        self.clear_memory();
         for root in roots {
             if self.is_spent() {
                 return;

@@ -1,7 +1,7 @@
 //! Runs both versions on one input, and judges the result.
 
 use equiv_ir::interp::{Environment, Event, Input, Interpreter, Observer, Outcome, Recorder, Run, Settings, Zeros};
-use equiv_ir::{FaultKind, Semantics, Span};
+use equiv_ir::{Fault, FaultKind, Op, Semantics, Span, Terminator};
 
 use super::compare::{Comparison, Unsure};
 use super::counterexample::{Difference, Leftover};
@@ -56,6 +56,8 @@ pub(super) struct Runner<'p> {
     pub pair: &'p Pair,
     interpreter: Interpreter<'p>,
     partial: bool,
+    /// For each side, whether nothing can put an input outside the claim, so that an unfinished run's events count.
+    stays_admitted: [bool; 2],
     /// The steps taken so far.
     pub work: u64,
     /// Whether OLD has been seen to be defined on an input that is inside the claim.
@@ -65,8 +67,17 @@ pub(super) struct Runner<'p> {
 }
 
 impl<'p> Runner<'p> {
-    pub fn new(pair: &'p Pair, partial: bool) -> Self {
-        Self { pair, interpreter: Interpreter::new(&pair.module), partial, work: 0, admitted: false, doubt: None }
+    pub fn new(pair: &'p Pair, profiles: &[Semantics], partial: bool) -> Self {
+        let stays_admitted = [Side::Old, Side::New].map(|side| !partial && !can_void(pair, side, profiles));
+        Self {
+            pair,
+            interpreter: Interpreter::new(&pair.module),
+            partial,
+            stays_admitted,
+            work: 0,
+            admitted: false,
+            doubt: None,
+        }
     }
 
     /// Runs one side, extending the input from `source`.
@@ -110,9 +121,11 @@ impl<'p> Runner<'p> {
         if let Some(finding) = self.unusable(&new, Side::New) {
             return finding;
         }
-        self.admitted = true;
         let runs = [old, new];
+        let unfinished = runs.iter().position(|run| run.outcome == Outcome::OutOfBudget);
+        self.admitted |= unfinished.is_none();
         let (difference, state) = match self.compare(case, source, &runs, [Side::Old, Side::New]) {
+            (Ok(None), _) if let Some(at) = unfinished => return Finding::OutOfBudget([Side::Old, Side::New][at]),
             (Ok(None), _) if self.trim(&mut case.input, &runs) => return self.judge(case, source, None),
             (Ok(None), _) if runs[1].froze => {
                 return self.doubtful("a frozen value may be another".into(), Vec::new(), false);
@@ -138,7 +151,9 @@ impl<'p> Runner<'p> {
 
     fn unusable(&mut self, run: &Run, side: Side) -> Option<Finding> {
         match &run.outcome {
-            Outcome::OutOfBudget => Some(Finding::OutOfBudget(side)),
+            Outcome::OutOfBudget if run.events.is_empty() || !self.stays_admitted[side as usize] => {
+                Some(Finding::OutOfBudget(side))
+            }
             Outcome::NeverFinishes if self.partial => Some(Finding::NotAdmitted),
             Outcome::Faults(fault) => match fault.kind {
                 FaultKind::Excluded => Some(Finding::NotAdmitted),
@@ -234,6 +249,21 @@ impl<'p> Runner<'p> {
             pointers_fit && parts::is_valid(&module.types, ty, &value)
         })
     }
+}
+
+/// Whether a side has a fault that puts an input outside the claim.
+fn can_void(pair: &Pair, side: Side, profiles: &[Semantics]) -> bool {
+    let voids = |fault: &Fault| {
+        profiles.iter().any(|semantics| match semantics.resolve(fault.kind) {
+            Some(FaultKind::Undefined | FaultKind::Unsupported) => side == Side::Old,
+            kind => kind == Some(FaultKind::Excluded),
+        })
+    };
+    let functions = pair.module.reachable(pair.entry(side)).into_iter().map(|id| &pair.module.functions[id]);
+    functions.flat_map(|function| function.blocks.values()).any(|block| {
+        matches!(&block.terminator, Terminator::Fault(fault) if voids(fault))
+            || block.insts.iter().any(|inst| matches!(&inst.op, Op::Check(fault) if voids(fault)))
+    })
 }
 
 impl Divergence {
