@@ -138,19 +138,22 @@ fn moved_and_renamed_functions_are_paired() {
 }
 
 #[test]
-fn a_difference_puts_other_crates_of_the_workspace_in_doubt() {
+fn a_difference_is_followed_into_other_crates_of_the_workspace() {
     let scratch = Scratch::with(&[
         ("Cargo.toml", "[workspace]\nmembers = ['app', 'base']\npackage.edition = '2021'"),
         ("app/Cargo.toml", "[package]\nname = 'app'\nedition.workspace = true\n[dependencies]\nbase.path = '../base'"),
         ("app/src/main.rs", "fn main() {} fn ask() -> u8 { base::answer() }"),
         ("base/Cargo.toml", "[package]\nname = 'base'"),
-        ("base/src/lib.rs", "pub fn answer() -> u8 { 42 }"),
+        (
+            "base/src/lib.rs",
+            "mod inner { pub const N: u8 = 0; } use inner::N; trait Old { fn f(&u8, Vec<u8>); } pub fn answer() -> u8 { N + ::inner::N + 42 }",
+        ),
     ]);
     scratch.commit();
     scratch.edit("base/src/lib.rs", "42", "6 * 7");
     assert_eq!(listed(&scratch, ""), "answer equivalent");
     scratch.edit("base/src/lib.rs", "6 * 7", "43");
-    assert_eq!(listed(&scratch, ""), "ask unknown, answer different");
+    assert_eq!(listed(&scratch, ""), "ask different, answer different");
 }
 
 #[test]

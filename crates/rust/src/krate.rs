@@ -9,7 +9,7 @@ use crate::items::{Db, DefId, DefKind};
 use crate::lower::lower_entry;
 use crate::name::Name;
 use crate::outline::{self, Part};
-use crate::source::{Config, Files, Location, SourceError, SourceFile, Sources};
+use crate::source::{Config, Dependency, Files, Location, SourceError, SourceFile, Sources};
 
 /// A crate whose files are parsed. Everything else is worked out as functions are lowered.
 ///
@@ -76,10 +76,14 @@ impl Crate {
     fn read(files: &dyn Files, root: &Path, config: &Config, outlined: bool) -> Result<Crate, SourceError> {
         let mut sources = Sources::default();
         let expanded = expand::load_crate(&mut sources, files, root, config)?;
+        let mut dependencies = Vec::new();
+        expand_dependencies(&mut sources, files, config, &mut dependencies);
         let texts: Vec<&str> = sources.files().iter().map(|file| file.text.as_str()).collect();
         let parts = if outlined { outline::parts(&expanded.file, &sources) } else { Vec::new() };
         let db = Db::new(expanded.file, config.edition, crate::digest::of(&(texts, format!("{config:?}"))));
-        let functions = db.all().filter_map(|id| describe(&db, &sources, id)).collect();
+        link(&db, config, dependencies);
+        let functions =
+            db.all().filter(|&id| db.root_of(id) == DefId::ROOT).filter_map(|id| describe(&db, &sources, id)).collect();
         Ok(Crate { sources, db, excluded: expanded.excluded, functions, parts })
     }
 
@@ -125,6 +129,36 @@ impl Crate {
     /// functions have the same digest, they are the same code.
     pub fn digest(&self, function: &Function) -> u64 {
         self.db.source_digest(function.id)
+    }
+}
+
+/// Adds each crate that `config` reaches, once. One that cannot be read stays unseen.
+fn expand_dependencies<'a>(
+    sources: &mut Sources,
+    files: &dyn Files,
+    config: &'a Config,
+    found: &mut Vec<(&'a Dependency, syn::File)>,
+) {
+    for dependency in &config.dependencies {
+        if found.iter().all(|(known, _)| known.root != dependency.root)
+            && let Ok(expanded) = expand::load_crate(sources, files, &dependency.root, &dependency.config)
+        {
+            found.push((dependency, expanded.file));
+            expand_dependencies(sources, files, &dependency.config, found);
+        }
+    }
+}
+
+fn link(db: &Db, config: &Config, dependencies: Vec<(&Dependency, syn::File)>) {
+    let add = |(dependency, file): (&'_ Dependency, _)| db.add_crate(&dependency.name, file, dependency.config.edition);
+    let known: Vec<&Dependency> = dependencies.iter().map(|(dependency, _)| *dependency).collect();
+    let roots: Vec<DefId> = dependencies.into_iter().map(add).collect();
+    let users = known.iter().map(|dependency| &dependency.config).zip(roots.iter().copied());
+    for (config, user) in users.chain([(config, DefId::ROOT)]) {
+        for used in &config.dependencies {
+            let at = known.iter().position(|dependency| dependency.root == used.root);
+            at.into_iter().for_each(|at| db.link(user, &used.name, roots[at]));
+        }
     }
 }
 

@@ -20,4 +20,4 @@ mod ty;
 pub use expand::Excluded;
 pub use krate::{Crate, Function, Lowered};
 pub use outline::{Part, PartKind, same_tokens};
-pub use source::{Config, Files, Location, SourceError, SourceFile};
+pub use source::{Config, Dependency, Files, Location, SourceError, SourceFile};

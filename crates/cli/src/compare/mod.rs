@@ -4,12 +4,12 @@ mod conclude;
 mod constructed;
 mod invariants;
 
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::BTreeMap;
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
 use equiv_check::{Counterexample, Note, Version};
-use equiv_ir::{Chooser, Module};
+use equiv_ir::Module;
 
 use crate::args::Overflow;
 use crate::config::{Settings, Terms};
@@ -32,8 +32,7 @@ const DEPENDENT_SHARE: f64 = 0.02;
 pub struct Comparer<'a> {
     sides: [&'a Frontend; 2],
     settings: &'a Settings,
-    /// In a project: the names in its other crates that have changed.
-    imported: Option<&'a BTreeSet<String>>,
+    in_project: bool,
 }
 
 /// A pair that is ready to be checked.
@@ -62,11 +61,11 @@ pub struct Judged {
 
 impl<'a> Comparer<'a> {
     pub fn new(sides: [&'a Frontend; 2], settings: &'a Settings) -> Self {
-        Self { sides, settings, imported: None }
+        Self { sides, settings, in_project: false }
     }
 
-    pub fn in_project(self, imported: &'a BTreeSet<String>) -> Self {
-        Self { imported: Some(imported), ..self }
+    pub fn in_project(self) -> Self {
+        Self { in_project: true, ..self }
     }
 
     pub fn listings(&self) -> [&'a Listing; 2] {
@@ -166,10 +165,8 @@ impl<'a> Comparer<'a> {
             steps: Vec::new(),
             reach: Default::default(),
         };
-        let mut changed_import = None;
         let concluded = lowered.and_then(|versions| {
             judged.reach = [0, 1].map(|side| self.reach(side, &versions[side].module));
-            changed_import = self.changed_import(&versions[1].module);
             let task = Task {
                 versions,
                 deadline: start + terms.timeout,
@@ -178,7 +175,7 @@ impl<'a> Comparer<'a> {
                 languages: self.sides.map(|side| side.language),
                 terms: terms.clone(),
                 flags: self.settings.flags.clone(),
-                in_project: self.imported.is_some(),
+                in_project: self.in_project,
                 is_same_source,
                 progress,
                 explains,
@@ -193,11 +190,6 @@ impl<'a> Comparer<'a> {
             Err(failure) => give_up(&mut judged.outcome, failure, terms.timeout),
         }
         let outcome = &mut judged.outcome;
-        if let Some(name) = changed_import.filter(|_| outcome.verdict == Verdict::Equivalent) {
-            (outcome.verdict, outcome.method) = (Verdict::Unknown, None);
-            outcome.reason =
-                Some(format!("it uses `{name}`, from a crate of the workspace in which that name changed"));
-        }
         outcome.seconds = start.elapsed().as_micros() as f64 / 1e6;
         judged.holds_for_callers = outcome.verdict == Verdict::Equivalent && self.settings.are_common(&terms);
         judged.outcome = judged.outcome.accepted_under(terms.unknown, terms.intended.as_deref());
@@ -254,17 +246,6 @@ impl<'a> Comparer<'a> {
 
     fn reach(&self, side: usize, module: &Module) -> Vec<usize> {
         module.functions.values().flat_map(|function| self.sides[side].listing.items_of(module, function)).collect()
-    }
-
-    /// Something that a module uses from another crate, and that may have changed there.
-    pub fn changed_import(&self, module: &Module) -> Option<String> {
-        let imported = self.imported.filter(|names| !names.is_empty())?;
-        let is_changed = |name: &&str| {
-            let mut words = name.split(|letter: char| !letter.is_alphanumeric() && letter != '_');
-            words.any(|word| imported.contains(word))
-        };
-        let unseen = module.externs.values().filter(|callee| callee.chooser == Chooser::Unseen);
-        unseen.filter_map(|callee| callee.name.split(": fn(").next()).find(is_changed).map(str::to_owned)
     }
 
     /// Says of each private function that differs whether all of its callers are proved all the same.

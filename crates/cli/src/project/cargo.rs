@@ -3,6 +3,7 @@
 use std::collections::{BTreeMap, BTreeSet};
 use std::path::Path;
 
+use equiv_rust::Dependency;
 use toml::{Table, Value};
 
 use super::tree::{self, Tree};
@@ -50,7 +51,10 @@ impl Package {
         let Some(manifest) = manifest(tree, folder)? else { return Ok(None) };
         let Some(package) = table(&manifest, "package") else { return Ok(None) };
         let edition = match package.get("edition") {
-            Some(Value::Table(_)) => workspace_edition(tree, folder)?,
+            // If the workspace lies outside the tree: editions before this one had no inheritance.
+            Some(Value::Table(_)) => {
+                Some(from_workspace(tree, folder, "package", "edition")?.map_or("2021".into(), |(_, year)| year))
+            }
             written => written.cloned(),
         };
         let edition = edition.and_then(|year| args::edition(year.as_str()?).ok()).unwrap_or(2015);
@@ -101,11 +105,15 @@ impl Package {
 
     /// The features that the flags turn on, as Cargo resolves them.
     pub fn enabled(&self, build: &Build) -> Vec<String> {
-        let known = self.features();
-        let mut pending: Vec<&str> = build.features.iter().map(|feature| self.own(feature)).collect();
-        pending.extend((!build.no_default_features).then_some("default"));
-        pending.extend(known.iter().filter(|_| build.all_features));
-        let mut enabled = BTreeSet::new();
+        let mut asked: Vec<&str> = build.features.iter().map(|feature| self.own(feature)).collect();
+        asked.extend((!build.no_default_features).then_some("default"));
+        asked.extend(self.features().into_iter().filter(|_| build.all_features));
+        self.closure(&asked)
+    }
+
+    /// The features that these turn on.
+    fn closure(&self, asked: &[&str]) -> Vec<String> {
+        let (known, mut pending, mut enabled) = (self.features(), asked.to_vec(), BTreeSet::new());
         while let Some(next) = pending.pop() {
             // `serde/std` turns on `serde`; `serde?/std` and `dep:serde` name no feature.
             let feature = next.split('/').next().unwrap_or(next);
@@ -116,18 +124,61 @@ impl Package {
         enabled.into_iter().collect()
     }
 
+    /// The libraries in the tree that it depends on by path, with the features that it asks of them when its own are
+    /// `enabled`. `seen` holds the folders of those that have been described, whose dependencies are not repeated.
+    pub fn linked(&self, tree: &Tree, enabled: &[String], seen: &mut BTreeSet<String>) -> Vec<Dependency> {
+        let link = |(key, own): (&String, &Value)| {
+            let inherited =
+                own.get("workspace").and_then(|_| from_workspace(tree, &self.folder, "dependencies", key).ok()?);
+            let (base, spec) = inherited.as_ref().map_or((&self.folder, own), |(folder, spec)| (folder, spec));
+            let package = Self::at(tree, &tree::join(base, spec.get("path")?.as_str()?)).ok()??;
+            let listed = [own, spec].into_iter().filter_map(|spec| spec.get("features")?.as_array()).flatten();
+            let forwarded =
+                enabled.iter().flat_map(|feature| self.implied(feature)).filter_map(|on| on.split_once('/'));
+            let forwarded = forwarded.filter(|(name, _)| name.trim_end_matches('?') == key).map(|(_, feature)| feature);
+            let has_defaults = ["default-features", "default_features"]
+                .iter()
+                .all(|key| spec.get(key) != Some(&Value::Boolean(false)));
+            let asked: Vec<&str> =
+                listed.filter_map(Value::as_str).chain(forwarded).chain(has_defaults.then_some("default")).collect();
+            let dependency = package.library(tree, package.closure(&asked), seen)?;
+            Some(if spec.get("package").is_some() {
+                Dependency { name: key.replace('-', "_"), ..dependency }
+            } else {
+                dependency
+            })
+        };
+        self.dependencies().filter_map(link).collect()
+    }
+
+    /// Its library as a dependency, unless that is of procedural macros.
+    pub fn library(&self, tree: &Tree, features: Vec<String>, seen: &mut BTreeSet<String>) -> Option<Dependency> {
+        let setting = |key| self.manifest.get("lib")?.get(key);
+        let root = self.roots(tree).remove("").filter(|_| setting("proc-macro").is_none())?;
+        let mut config = equiv_rust::Config::default();
+        if seen.insert(self.folder.clone()) {
+            config.dependencies = self.linked(tree, &features, seen);
+        }
+        (config.features, config.edition) = (features, self.edition);
+        let name = setting("name").and_then(Value::as_str).unwrap_or(&self.name).replace('-', "_");
+        Some(Dependency { name, root: root.into(), config })
+    }
+
     /// A feature as the flag gives it, without this package's name before it.
     pub fn own<'a>(&self, feature: &'a str) -> &'a str {
         feature.strip_prefix(&self.name).and_then(|rest| rest.strip_prefix('/')).unwrap_or(feature)
     }
 }
 
-fn workspace_edition(tree: &Tree, folder: &str) -> Result<Option<Value>> {
+/// An entry of a table of the workspace around a package, with the workspace's folder.
+fn from_workspace(tree: &Tree, folder: &str, section: &str, key: &str) -> Result<Option<(String, Value)>> {
     for above in folders_above(&tree::join(folder, MANIFEST)) {
-        if let Some(shared) = manifest(tree, above)?.as_ref().and_then(|root| table(root, "workspace.package")) {
-            return Ok(shared.get("edition").cloned());
+        if let Some(workspace) = manifest(tree, above)?.as_ref().and_then(|root| root.get("workspace")) {
+            return Ok(workspace
+                .get(section)
+                .and_then(|table| table.get(key))
+                .map(|value| (above.into(), value.clone())));
         }
     }
-    // The workspace lies outside the tree, and editions before this one had no inheritance.
-    Ok(Some("2021".into()))
+    Ok(None)
 }

@@ -6,7 +6,7 @@ use std::sync::Arc;
 
 use equiv_ir::Source;
 
-use super::tree::Tree;
+use super::tree::{self, Tree};
 use super::units::Unit;
 use crate::error::Result;
 use crate::frontend::Listing;
@@ -40,7 +40,7 @@ pub fn excluded_changes(listings: [&Listing; 2]) -> Vec<Unchecked> {
 /// What changed in a unit's files and is left out. `listed` holds the unit's verdicts.
 pub fn changes(unit: &Unit, listings: [&Listing; 2], listed: &[Outcome]) -> Vec<Unchecked> {
     let mut found = excluded_changes(listings);
-    for new in &listings[1].files {
+    for new in listings[1].files.iter().filter(|file| tree::is_within(&file.name, tree::parent(&unit.root))) {
         let Some(old) = listings[0].files.iter().find(|old| old.name == new.name && old.text != new.text) else {
             continue;
         };

@@ -84,7 +84,10 @@ impl Project<'_> {
     fn compare_unit(&self, unit: &Unit, progress: &mut Progress) -> Result<()> {
         let doubts = progress.doubts.iter().filter(|(package, _)| unit.dependencies.contains(package));
         let imported: BTreeSet<String> = doubts.flat_map(|(_, names)| names).cloned().collect();
-        if !unit.changed && imported.is_empty() {
+        let flags = &self.settings.flags;
+        let is_done =
+            !flags.functions.is_empty() && flags.functions.iter().all(|wanted| progress.matched.contains(wanted));
+        if !unit.changed && (imported.is_empty() || is_done) {
             return Ok(());
         }
         let frontends = match Frontend::load(unit.loaders.clone(), self.settings.timeout() * 3) {
@@ -99,7 +102,12 @@ impl Project<'_> {
         progress.findings.not_checked.extend(left_out::changes(unit, listings, &outcomes));
         let unproved = outcomes.iter().filter(|outcome| outcome.verdict != Verdict::Equivalent);
         let names = unproved.filter_map(|outcome| outcome.name.rsplit("::").next()).map(str::to_owned);
-        progress.doubts.push((unit.package.clone(), names.chain(impact::changed_declarations(listings)).collect()));
+        // What was not selected has no verdict, so then any public function may differ.
+        let is_partial = flags.shard.is_some() || !flags.functions.is_empty() || !self.paths.is_empty();
+        let public =
+            listings[1].items.iter().filter(|item| is_partial && item.public).map(|item| item.last_name().to_owned());
+        let doubts = names.chain(public).chain(impact::changed_declarations(listings)).chain(imported);
+        progress.doubts.push((unit.package.clone(), doubts.collect()));
         progress.findings.results.extend(outcomes);
         let unpaired = pairing.unpaired;
         for ((strays, frontend), unpaired) in progress.strays.iter_mut().zip(frontends).zip(unpaired) {
@@ -160,7 +168,7 @@ impl Project<'_> {
             (self.wants_file(&old.source.name) || self.wants_file(&new.source.name))
                 && pairing::in_shard(flags.shard, &old.path())
         });
-        let comparer = &Comparer::new(frontends, self.settings).in_project(imported);
+        let comparer = &Comparer::new(frontends, self.settings).in_project();
         Survey { comparer, jobs: self.jobs, pairs: &pairs, selected: &selected, lists_all: self.lists_all, imported }
             .run()
     }

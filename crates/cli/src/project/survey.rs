@@ -140,7 +140,6 @@ impl Survey<'_> {
             && !certain
             && !(self.lists_all && is_selected)
             && (prepared.is_same_source || same_code(old, new))
-            && self.comparer.changed_import(&new.module).is_none()
         {
             let blind = new.module.functions.values().filter(|function| !prepared.is_same_source && is_blind(function));
             let [_, listing] = self.comparer.listings();

@@ -104,17 +104,21 @@ fn crates(project: &Project, versions: &[Option<Package>; 2], others: &[String],
         }
     }
     let build = &project.settings.flags.build;
-    let configs = versions.each_ref().map(|package| {
-        let package = package.as_ref().unwrap_or(latest);
-        frontend::rust::config(build, Some((package.enabled(build), package.edition)))
-    });
-    let unit = |roots: [Option<String>; 2]| Unit {
+    let config = |side: usize, is_binary: bool| {
+        let (package, tree, seen) =
+            (versions[side].as_ref().unwrap_or(latest), &project.trees[side], &mut BTreeSet::new());
+        let mut config = frontend::rust::config(build, Some((package.enabled(build), package.edition)));
+        config.dependencies = package.linked(tree, &config.features, seen);
+        config.dependencies.extend(package.library(tree, config.features.clone(), seen).filter(|_| is_binary));
+        config
+    };
+    let unit = |(target, roots): (String, [Option<String>; 2])| Unit {
         package: latest.name.clone(),
         dependencies: others.iter().filter(|name| latest.depends_on(name) || **name == latest.name).cloned().collect(),
         changed,
-        ..rust_unit(project, roots, &configs)
+        ..rust_unit(project, roots, &[0, 1].map(|side| config(side, !target.is_empty())))
     };
-    roots.into_values().map(unit).collect()
+    roots.into_iter().map(unit).collect()
 }
 
 fn rust_unit(project: &Project, roots: [Option<String>; 2], configs: &[equiv_rust::Config; 2]) -> Unit {

@@ -263,7 +263,7 @@ impl Db {
         let step = |at: DefId, segment: &syn::PathSegment| match Name::of(&segment.ident).as_str() {
             "self" => at,
             "super" => self.module_of(self.parent(at)),
-            "crate" => DefId::ROOT,
+            "crate" => self.root_of(module),
             name => self
                 .ancestors(module)
                 .find(|&id| self.def(id).name == name && self.def(id).parent == Some(at))

@@ -5,6 +5,7 @@
 
 mod bounds;
 mod collect;
+mod crates;
 mod display;
 mod impls;
 mod library;
@@ -140,7 +141,7 @@ const MAX_NESTING: u32 = 200;
 
 /// All items.
 pub(crate) struct Db {
-    edition: u16,
+    crates: RefCell<Vec<crates::Linked>>,
     source_hash: u64,
     summaries: RefCell<FxHashMap<Node, Rc<Summary>>>,
     defs: FrozenVec<Box<Def>>,
@@ -161,7 +162,7 @@ pub(crate) struct Db {
 impl Db {
     pub(crate) fn new(file: syn::File, edition: u16, source_hash: u64) -> Db {
         let db = Db {
-            edition,
+            crates: RefCell::new(vec![crates::Linked { root: DefId::ROOT, edition, externs: Vec::new() }]),
             source_hash,
             summaries: RefCell::default(),
             defs: FrozenVec::new(),
@@ -236,7 +237,7 @@ impl Db {
     }
 
     pub(crate) fn edition(&self, id: DefId) -> u16 {
-        if self.def(id).in_model { 2024 } else { self.edition }
+        if self.def(id).in_model { 2024 } else { self.crate_edition(id) }
     }
 
     /// The name of `id` if it is an item of the model, and otherwise the empty string.

@@ -74,14 +74,6 @@ impl Scope {
     }
 }
 
-fn crate_root(name: Name) -> Res {
-    match name.as_str() {
-        "std" | "core" | "alloc" => Res::StdModule(""),
-        "self" => Res::Def(DefId::ROOT),
-        _ => Res::Foreign(name),
-    }
-}
-
 impl Db {
     /// Resolves the segments of `path` that name modules, and the one after them, or an enum's variant. Returns how
     /// many segments that took; the rest name associated items.
@@ -103,19 +95,19 @@ impl Db {
         let namespace = |index: usize| if index + 1 == names.len() { last } else { Namespace::Type };
         let first = *names.first()?;
         let mut res = match first.as_str() {
-            "crate" => Res::Def(DefId::ROOT),
+            "crate" => Res::Def(self.root_of(scope)),
             "self" => Res::Def(self.module_of(scope)),
             "super" => Res::Def(self.module_of(self.parent(self.module_of(scope)))),
             "__std" => Res::Def(DefId::MODEL),
-            _ if absolute && self.edition(scope) == 2015 => {
-                self.lookup_in(DefId::ROOT, first, namespace(0)).map_or_else(|| crate_root(first), |(res, _)| res)
-            }
-            _ if absolute => self.extern_crate(first),
+            _ if absolute && self.edition(scope) == 2015 => self
+                .lookup_in(self.root_of(scope), first, namespace(0))
+                .map_or_else(|| self.crate_named(scope, first), |(res, _)| res),
+            _ if absolute => self.extern_crate(scope, first),
             _ => match self.lookup(scope, first, namespace(0)) {
                 Some(res) => res,
                 None if namespace(0) == Namespace::Value => self.unseen_name(scope, first)?,
                 None if first.as_str().starts_with(char::is_uppercase) => self.unseen_name(scope, first)?,
-                None => self.extern_crate(first),
+                None => self.extern_crate(scope, first),
             },
         };
         for (index, &name) in names.iter().enumerate().skip(1) {
@@ -143,9 +135,9 @@ impl Db {
         }
     }
 
-    fn extern_crate(&self, name: Name) -> Res {
-        let renamed = self.def(DefId::ROOT).scope().and_then(|root| root.crates.borrow().get(&name).copied());
-        crate_root(renamed.unwrap_or(name))
+    fn extern_crate(&self, scope: DefId, name: Name) -> Res {
+        let renamed = self.def(self.root_of(scope)).scope().and_then(|root| root.crates.borrow().get(&name).copied());
+        self.crate_named(scope, renamed.unwrap_or(name))
     }
 
     /// What `name`, which nothing in sight declares, may be: the product of a macro or of another crate's glob. It
@@ -286,7 +278,7 @@ impl Db {
 
     fn lookup_imported(&self, id: DefId, scope: &Scope, name: Name, namespace: Namespace) -> Option<Binding> {
         if let (Some(&krate), Namespace::Type) = (scope.crates.borrow().get(&name), namespace) {
-            return Some((crate_root(krate), None));
+            return Some((self.crate_named(id, krate), None));
         }
         let imports = scope.imports.borrow();
         let bind = |import: &Import, res| {
@@ -350,7 +342,7 @@ impl Db {
 
     /// Whether the methods of the trait `wanted` can be called in `scope`.
     pub(crate) fn is_trait_in_scope(&self, scope: DefId, wanted: DefId) -> bool {
-        let in_prelude = |item| model::prelude_traits(self.edition).contains(&item);
+        let in_prelude = |item| model::prelude_traits(self.crate_edition(scope)).contains(&item);
         let is_around = |id: DefId| match &self.def(id).kind {
             DefKind::Impl { trait_path: Some(path), .. } => self.resolve_trait(id, path) == Some(wanted),
             _ => id == wanted,

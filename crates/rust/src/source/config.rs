@@ -38,11 +38,24 @@ pub struct Config {
     pub cfgs: Vec<String>,
     /// The edition's year.
     pub edition: u16,
+    /// The crates that it uses and whose source can be read. Their macros are not expanded.
+    pub dependencies: Vec<Dependency>,
+}
+
+/// A crate that another uses.
+#[derive(Clone, Debug)]
+pub struct Dependency {
+    /// The name that its user knows it by.
+    pub name: String,
+    /// Its root file. Of the dependencies that have one root, the first stands for all.
+    pub root: std::path::PathBuf,
+    /// How it is built.
+    pub config: Config,
 }
 
 impl Default for Config {
     fn default() -> Self {
-        Config { features: Vec::new(), all_features: false, cfgs: Vec::new(), edition: 2021 }
+        Config { features: Vec::new(), all_features: false, cfgs: Vec::new(), edition: 2021, dependencies: Vec::new() }
     }
 }
 

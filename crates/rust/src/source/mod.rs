@@ -8,8 +8,8 @@ use std::path::{Path, PathBuf};
 use proc_macro2::{Span, TokenStream, TokenTree};
 use rustc_hash::FxHashMap;
 
-pub use config::Config;
 pub(crate) use config::Profiles;
+pub use config::{Config, Dependency};
 
 /// The parser recurses once for each bracket, so deeper nesting is refused.
 const MAX_NESTING: usize = 256;
