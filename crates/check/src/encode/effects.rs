@@ -10,7 +10,8 @@ use equiv_solver::{Op as Smt, Term};
 
 use super::memory::Region;
 use super::objects::{FIRST_STACK_OBJECT, OBJECT_BITS};
-use super::{Executor, State};
+use super::program::is_inhabited;
+use super::{Executor, State, Stop};
 use crate::symbolic::{CellId, Root, START, Seq, Sym, Unmodelled};
 
 /// How many nested choices of text are printed case by case.
@@ -175,7 +176,7 @@ impl Executor<'_, '_> {
         for (arg, &ty) in args.iter().zip(types) {
             self.lend(state, ty, arg, Term::TRUE, &mut loan)?;
         }
-        if callee.pure {
+        if callee.pure && is_inhabited(self.values.types, ty) {
             let call = self.values.apply(&callee.name, &loan.leaves, self.values.opaque);
             return Ok(self.unknown_value("result", &[call], ty));
         }
@@ -183,10 +184,14 @@ impl Executor<'_, '_> {
         if !callee.isolated {
             self.lend_cells(state, false, &mut loan)?;
         }
-        loan.leaves.extend(memory.iter().flat_map(|memory| [memory.bytes, memory.defined]));
+        loan.leaves.extend(memory.iter().flat_map(|memory| [memory.bytes, memory.defined, state.term(CellId::SIZES)]));
         loan.leaves.insert(0, state.term(CellId::WORLD));
         let world = self.values.apply(&format!("{}()", callee.name), &loan.leaves, self.values.world);
         state.set_term(CellId::WORLD, world);
+        if !is_inhabited(self.values.types, ty) {
+            self.stop(state, Stop::Exit, Term::TRUE);
+            return Ok(Sym::Junk);
+        }
         let lent = self.take_back(state, &loan, world)?;
         let memory = memory.map(|memory| self.clobber(state, memory, world));
         let (result, reached) = (self.unknown_value("result", &[world], ty), self.running(state));

@@ -3,12 +3,13 @@
 use std::collections::BTreeMap;
 use std::rc::Rc;
 
-use equiv_ir::{Field, FunctionId, GlobalData, GlobalId, Id, Param, SeqKind, Sharing, Type, TypeId};
+use equiv_ir::{Field, FunctionId, GlobalData, GlobalId, Id, Op, Param, SeqKind, Sharing, Storage, Type, TypeId};
 use equiv_solver::{Sort, Term};
 
 use super::Program;
 use super::memory::Region;
-use super::objects::{FIRST_STACK_OBJECT, OBJECT_BITS, SIZE_BITS};
+use super::objects::{ENTRY_BITS, FIRST_STACK_OBJECT, OBJECT_BITS};
+use crate::search::pointee_alignment;
 use crate::symbolic::{CellId, Place, Projection, Root, START, Sym, Values};
 
 /// The longest array whose elements are separate variables.
@@ -44,7 +45,7 @@ pub(crate) struct Inputs {
 impl Inputs {
     /// Inputs for two functions whose signatures agree.
     pub fn new(values: &mut Values, program: &Program, old: FunctionId, new: FunctionId) -> Self {
-        let (objects, size) = (values.terms.bv_sort(OBJECT_BITS), values.terms.bv_sort(SIZE_BITS));
+        let (objects, size) = (values.terms.bv_sort(OBJECT_BITS), values.terms.bv_sort(ENTRY_BITS));
         let sizes = values.terms.array_sort(objects, size);
         let mut inputs = Self {
             args: Vec::new(),
@@ -97,9 +98,20 @@ impl Inputs {
     fn add_globals(&mut self, values: &mut Values, program: &Program) {
         let module = program.module;
         let mut sizes = self.sizes;
+        if module
+            .functions
+            .values()
+            .flat_map(|function| function.insts())
+            .any(|inst| inst.op == Op::Alloc(Storage::Heap))
+        {
+            // What the call will allocate is not live yet, so an object that it frees again leaves no trace.
+            let (dead, upper_half) =
+                (values.zero(values.terms.sort(sizes)), values.terms.bv(OBJECT_BITS, FIRST_STACK_OBJECT.into()));
+            sizes = values.terms.splice(sizes, upper_half, dead, upper_half, upper_half);
+        }
         let mut set_size = |values: &mut Values, object: usize, size: u64| {
             let (object, size) =
-                (values.terms.bv(OBJECT_BITS, object as u128), values.terms.bv(SIZE_BITS, size.into()));
+                (values.terms.bv(OBJECT_BITS, object as u128), values.terms.bv(ENTRY_BITS, size.into()));
             sizes = values.terms.store(sizes, object, size);
         };
         set_size(values, 0, 0);
@@ -149,6 +161,10 @@ impl Inputs {
                     value = values.choose(same, &self.args[earlier], &value).unwrap_or(value);
                     self.aliases.push((at, earlier, same));
                 }
+            }
+            if let (Sym::Ptr(pointer), align @ 2..) = (&value, pointee_alignment(types, &types[param.ty])) {
+                let low = values.terms.extract(pointer[0].1.offset, align.ilog2() - 1, 0);
+                self.facts.push(values.within(low, 0, 0));
             }
             self.args.push(value);
         }

@@ -11,11 +11,13 @@ use equiv_solver::{Sort, Term};
 use super::flow::{CellKind, Halt};
 use super::memory::Region;
 use super::{Executor, State, Stop};
-use crate::symbolic::{CellId, Pointer, Root, Seq, Sym, Unmodelled};
+use crate::symbolic::{CellId, Pointer, Root, Seq, Sym, Unmodelled, Values};
 
 pub(super) const OBJECT_BITS: u32 = 16;
 /// An object is smaller than the address space of a process.
 pub(super) const SIZE_BITS: u32 = 47;
+/// An entry of the table of sizes is zero for a dead object. One more bit keeps an object of no bytes alive.
+pub(super) const ENTRY_BITS: u32 = SIZE_BITS + 1;
 pub(crate) const FIRST_STACK_OBJECT: u32 = 0x8000;
 pub(super) const FIRST_HEAP_OBJECT: u32 = 0xC000;
 /// The bits of an object's address that are taken to be zero, so that an offset decides alignment.
@@ -154,7 +156,9 @@ impl Executor<'_, '_> {
         } else {
             return Err("so many stack objects");
         };
-        self.set_size(state, object, size);
+        let (live, bytes) = (self.values.terms.bv(1, 1), self.values.terms.resize(size, SIZE_BITS, false));
+        let entry = self.values.terms.concat(live, bytes);
+        self.set_entry(state, object, entry);
         let pointer = self.start_of(CellId::MEMORY, object);
         let nothing = self.values.terms.bv(8, 0);
         self.fill(state, Term::TRUE, pointer, size, [nothing; 2])?;
@@ -202,35 +206,36 @@ impl Executor<'_, '_> {
         }
         let object = self.values.apply("allocation", &[count], sort);
         let (size, dead) =
-            (self.values.terms.select(state.term(CellId::SIZES), object), self.values.terms.bv(SIZE_BITS, 0));
+            (self.values.terms.select(state.term(CellId::SIZES), object), self.values.terms.bv(ENTRY_BITS, 0));
         let facts = [self.values.terms.ule(first, object), self.values.terms.eq(size, dead)];
         self.values.facts.extend(facts);
         object
     }
 
-    fn set_size(&mut self, state: &mut State, object: Term, size: Term) {
-        let size = self.values.terms.resize(size, SIZE_BITS, false);
-        state.set_term(CellId::SIZES, self.values.terms.store(state.term(CellId::SIZES), object, size));
+    fn set_entry(&mut self, state: &mut State, object: Term, entry: Term) {
+        state.set_term(CellId::SIZES, self.values.terms.store(state.term(CellId::SIZES), object, entry));
     }
 
     fn free(&mut self, state: &mut State, storage: Storage, condition: Term, pointer: Pointer) {
-        let (zero, size) = (self.values.size(0), self.size_of(state, pointer));
+        let entry = self.values.terms.select(state.term(CellId::SIZES), pointer.object);
         if storage == Storage::Heap {
-            let allowed = self.may_free(pointer, size);
+            let allowed = self.may_free(pointer, entry);
             let forbidden = self.values.terms.not(allowed);
             let wrong = self.values.terms.and(condition, forbidden);
             self.stop(state, Stop::Undefined, wrong);
         }
-        let size = self.values.terms.ite(condition, zero, size);
-        match self.region(state, pointer) {
-            _ if pointer.region == CellId::MEMORY => self.set_size(state, pointer.object, size),
-            Some(region) => _ = state.cells.insert(pointer.region, Region { size, ..region }.sym(self.values)),
-            None => {}
+        if pointer.region == CellId::MEMORY {
+            let dead = self.values.terms.bv(ENTRY_BITS, 0);
+            let entry = self.values.terms.ite(condition, dead, entry);
+            self.set_entry(state, pointer.object, entry);
+        } else if let Some(region) = self.region(state, pointer) {
+            let zero = self.values.size(0);
+            let size = self.values.terms.ite(condition, zero, region.size);
+            state.cells.insert(pointer.region, Region { size, ..region }.sym(self.values));
         }
     }
 
-    /// An object of no bytes looks dead, so freeing one is beyond this test: it passes for NEW only if it is live.
-    fn may_free(&mut self, pointer: Pointer, size: Term) -> Term {
+    fn may_free(&mut self, pointer: Pointer, entry: Term) -> Term {
         if pointer.region != CellId::MEMORY {
             return Term::FALSE;
         }
@@ -239,11 +244,10 @@ impl Executor<'_, '_> {
         let is_input = self.values.within(pointer.object, globals + 1, u128::from(FIRST_STACK_OBJECT) - 1);
         let is_fresh = self.values.within(pointer.object, FIRST_HEAP_OBJECT.into(), u16::MAX.into());
         let given = self.values.apply("on_heap", &[pointer.object], Sort::BOOL);
-        let empty_but_live = self.values.apply("empty_but_live", &[pointer.object], Sort::BOOL);
+        let is_dead = self.values.within(entry, 0, 0);
         let terms = &mut self.values.terms;
-        let (given, has_bytes, at_start) =
-            (terms.and(is_input, given), terms.ne(size, zero), terms.eq(pointer.offset, zero));
-        let (on_heap, live) = (terms.or(given, is_fresh), terms.or(has_bytes, empty_but_live));
+        let (given, at_start) = (terms.and(is_input, given), terms.eq(pointer.offset, zero));
+        let (on_heap, live) = (terms.or(given, is_fresh), terms.not(is_dead));
         let freeable = terms.and(on_heap, live);
         let allowed = terms.or(is_null, freeable);
         terms.and(at_start, allowed)
@@ -252,8 +256,8 @@ impl Executor<'_, '_> {
     /// Ends the stack objects in shared memory that a returning call made.
     pub(super) fn pop_stack(&mut self, state: &mut State, height: u32) {
         for rank in height..self.stack_height {
-            let (object, zero) = (self.object(FIRST_STACK_OBJECT + rank + 1), self.values.size(0));
-            self.set_size(state, object, zero);
+            let (object, zero) = (self.object(FIRST_STACK_OBJECT + rank + 1), self.values.terms.bv(ENTRY_BITS, 0));
+            self.set_entry(state, object, zero);
         }
     }
 
@@ -262,8 +266,7 @@ impl Executor<'_, '_> {
         if pointer.region != CellId::MEMORY {
             return self.region(state, pointer).map_or_else(|| self.values.size(0), |region| region.size);
         }
-        let size = self.values.terms.select(state.term(CellId::SIZES), pointer.object);
-        self.values.terms.resize(size, 64, false)
+        size_in(self.values, state.term(CellId::SIZES), pointer.object)
     }
 
     /// A number of bytes as a number of the region's elements.
@@ -410,6 +413,13 @@ impl Executor<'_, '_> {
             _ => value.clone(),
         }
     }
+}
+
+/// The size that a table of sizes gives an object.
+pub(crate) fn size_in(values: &mut Values, sizes: Term, object: Term) -> Term {
+    let entry = values.terms.select(sizes, object);
+    let size = values.terms.resize(entry, SIZE_BITS, false);
+    values.terms.resize(size, 64, false)
 }
 
 /// The names of the functions that give the page of an object, and the object at an address.

@@ -8,7 +8,7 @@ use rustc_hash::FxHashSet;
 
 use super::flow::Halt;
 use super::memory::Region;
-use super::objects::{FIRST_HEAP_OBJECT, FIRST_STACK_OBJECT, OBJECT_BITS};
+use super::objects::{FIRST_HEAP_OBJECT, FIRST_STACK_OBJECT, OBJECT_BITS, size_in};
 use super::{Abort, Executor, Inputs, Path, Reply, Scope, State, Stop, Stops};
 use crate::symbolic::{CellId, Sym, Unmodelled, Values};
 
@@ -99,8 +99,7 @@ impl Behaviour {
         let object = values.apply("compared.object", &[], sort);
         let mut side = |behaviour: &Self| {
             let &Sym::Scalar(sizes) = behaviour.cells.get(&CellId::SIZES)? else { return None };
-            let size = values.terms.select(sizes, object);
-            Some((Region::of(behaviour.cells.get(&CellId::MEMORY)?)?, values.terms.resize(size, 64, false)))
+            Some((Region::of(behaviour.cells.get(&CellId::MEMORY)?)?, size_in(values, sizes, object)))
         };
         let ((old, old_size), (new, new_size)) = (side(self)?, side(new)?);
         let (same_size, same_byte) =

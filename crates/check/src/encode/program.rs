@@ -2,7 +2,8 @@
 
 use std::cell::OnceCell;
 
-use equiv_ir::{Cfg, FaultKind, FunctionId, Id, Module, Op, Table, Terminator, Value};
+use equiv_ir::interp::Datum;
+use equiv_ir::{Cfg, FaultKind, FunctionId, Id, Inst, Module, Op, Table, Terminator, TypeId, Types, Value};
 use petgraph::algo::tarjan_scc;
 use petgraph::graph::{DiGraph, NodeIndex};
 
@@ -80,6 +81,11 @@ impl Effects {
     }
 }
 
+/// Whether a type has any value. An extern whose result has none cannot return.
+pub(super) fn is_inhabited(types: &Types, ty: TypeId) -> bool {
+    !matches!(Datum::zero(types, ty), Datum::Junk)
+}
+
 /// A function's control flow.
 pub(super) struct Shape {
     pub cfg: Cfg,
@@ -148,6 +154,13 @@ impl<'a> Program<'a> {
             all.effects.undefined |= function.signature.params.iter().any(|param| param.restrict);
             for (block, data) in function.blocks.iter() {
                 data.insts.iter().for_each(|inst| all.effects.note(self.module, &inst.op));
+                let never_returns = |inst: &Inst| {
+                    matches!(inst.op, Op::CallExtern(_))
+                        && !is_inhabited(&self.module.types, function.values[inst.result].ty)
+                };
+                if data.insts.iter().any(never_returns) {
+                    (all.effects.exits, all.effects.events) = (true, true);
+                }
                 all.size = all.size.saturating_add(data.insts.len() as u64);
                 // Whatever the order of the blocks, every cycle has an edge that does not go forwards.
                 all.effects.repeats |= data.terminator.edges().iter().any(|edge| edge.target <= block);

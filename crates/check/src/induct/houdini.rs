@@ -254,6 +254,18 @@ impl<'h> Houdini<'h> {
         chosen
     }
 
+    /// Brings back the definitions that were set aside and that rule out this state, if there are any.
+    fn wake_violated(&mut self, terms: &mut Terms, invariant: &mut Invariant, model: &Model) -> bool {
+        let (known, mut evaluator) = (self.candidates.len(), equiv_solver::Evaluator::new());
+        let is_violated = |candidate: &mut Candidate| {
+            let formula = terms.substitute(candidate.formula, &mut invariant.substitution);
+            candidate.kind == Kind::Derived && !evaluator.eval(terms, model, formula).is_true()
+        };
+        self.candidates
+            .extend(self.dormant.extract_if(.., is_violated).map(|candidate| Candidate { subject: None, ..candidate }));
+        self.candidates.len() > known
+    }
+
     /// Whether a step keeps all the guesses; if not, some are dropped.
     fn is_preserved(&mut self, session: &mut Session, invariant: &mut Invariant, deadline: Instant) -> Option<bool> {
         let terms = &mut session.values.terms;
@@ -270,13 +282,19 @@ impl<'h> Houdini<'h> {
         match invariant.step.refute(session, &query, share(deadline, parts)) {
             Answer::Unsat => Some(true),
             _ if Instant::now() >= deadline => None,
+            Answer::Sat(model) if self.wake_violated(&mut session.values.terms, invariant, &model) => {
+                self.hold_initially(session, deadline).map(|()| false)
+            }
             Answer::Sat(model) => {
                 let terms = &mut session.values.terms;
                 let state: Vec<(Term, Term)> = step
                     .iter()
                     .map(|&(variable, next)| (variable, terms.substitute(next, &mut invariant.substitution)))
                     .collect();
+                // The run from this state need not be a real one, so it says nothing of what was not assumed.
+                let dormant = std::mem::take(&mut self.dormant);
                 self.reject(session, &claims, model, &state, deadline);
+                self.dormant = dormant;
                 Some(false)
             }
             Answer::Unknown(_) => {

@@ -47,7 +47,8 @@ pub(crate) fn prove(session: &mut Session, goal: &Goal, deadline: Instant) -> Op
     let goal = formulas.split_off(goal.facts.len());
     let mut problem = Problem::new(session, formulas, loops, 0);
     let loops = problem.nodes.iter().map(|node| &node.summary);
-    problem.closed_forms = pointwise::instances(&mut session.values.terms, loops, &goal);
+    problem.closed_forms =
+        pointwise::instances(&mut session.values.terms, loops, &[&goal[..], &problem.facts].concat());
     matches!(problem.refute(session, &goal, deadline), Answer::Unsat).then_some(Method::Induction)
 }
 

@@ -1,8 +1,8 @@
-//! Closed forms for arrays that a loop writes one element at a time.
+//! Universal facts about loops that work through arrays one position at a time.
 //!
-//! If turn `n` writes position `start + n`, and computes the value from counters and from that position alone, then
-//! each element of the result is known without an invariant. The form is a universal fact, which is instantiated at the
-//! indices that a query reads, as in the array property fragment.
+//! If all that a turn does follows from its number, then every turn before the last is known to have repeated, and
+//! every element that was written is known, with no invariant. Such a fact is instantiated at the indices that a
+//! query reads, which is how the array property fragment is decided.
 
 use equiv_solver::{Op, Substitution, Term, Terms};
 use rustc_hash::FxHashSet;
@@ -10,44 +10,38 @@ use rustc_hash::FxHashSet;
 use super::turn::{dependents, results};
 use crate::encode::{LoopSummary, LoopVariable};
 
-/// The most indices at which the forms are instantiated.
-const MOST_INDICES: usize = 24;
+const MOST_INSTANCES: usize = 32;
+/// How many conditions and stores a turn's write to an array may be under.
+const DEEPEST_WRITE: u32 = 8;
 
-/// What an array holds at any index once its loop has ended.
-struct ClosedForm {
+/// A fact for every value of `index`, which is wanted wherever `array` is read.
+struct Universal {
     array: Term,
-    /// A variable, and a fact about the element there.
     index: Term,
     fact: Term,
 }
 
-/// The instances of the closed forms at the indices that the formulas read.
+/// The instances of the loops' universal facts at the indices that the formulas read.
 pub(super) fn instances<'s>(
     terms: &mut Terms,
     loops: impl Iterator<Item = &'s LoopSummary>,
     formulas: &[Term],
 ) -> Vec<Term> {
-    let loops = loops.filter(|summary| summary.body.loops.is_empty());
-    let forms: Vec<ClosedForm> = loops
-        .flat_map(|summary| {
-            summary.variables.iter().filter_map(|variable| closed_form(terms, summary, variable)).collect::<Vec<_>>()
-        })
-        .collect();
+    let universals: Vec<Universal> =
+        loops.flat_map(|summary| Counted::new(terms, summary).map_or(Vec::new(), Counted::universals)).collect();
     let (mut facts, mut pending, mut seen, mut done) =
         (Vec::new(), formulas.to_vec(), FxHashSet::default(), FxHashSet::default());
-    while !forms.is_empty() && !pending.is_empty() {
+    // Two rounds reach the elements that one loop reads of another's result; more would chase shifted indices.
+    for _ in 0..if universals.is_empty() { 0 } else { 2 } {
         for read in terms.post_order_where(&std::mem::take(&mut pending), |term| seen.insert(term)) {
             let (Op::Select, &[array, index]) = (terms.op(read), terms.args(read)) else { continue };
             let under = terms.post_order(&[array]);
-            for form in forms
-                .iter()
-                .filter(|form| under.contains(&form.array) && terms.sort(form.array) == terms.sort(array))
-                .collect::<Vec<_>>()
+            for (at, universal) in
+                universals.iter().enumerate().filter(|(_, universal)| under.contains(&universal.array))
             {
-                if done.len() < MOST_INDICES && done.insert((form.array, index)) {
-                    pending.push(
-                        *facts.push_mut(terms.substitute(form.fact, &mut [(form.index, index)].into_iter().collect())),
-                    );
+                if terms.width(index) == 64 && done.len() < MOST_INSTANCES && done.insert((at, index)) {
+                    let mut substitution = [(universal.index, index)].into_iter().collect();
+                    pending.push(*facts.push_mut(terms.substitute(universal.fact, &mut substitution)));
                 }
             }
         }
@@ -55,7 +49,132 @@ pub(super) fn instances<'s>(
     facts
 }
 
-/// The index that a turn writes and the value that it leaves there, if it writes just one.
+/// A loop whose turns are counted by a variable that cannot wrap.
+struct Counted<'c> {
+    terms: &'c mut Terms,
+    summary: &'c LoopSummary,
+    /// The variables that move by one, and whether they rise.
+    counters: Vec<(LoopVariable, bool)>,
+    /// The number of turns before the last.
+    turns: Term,
+    state: FxHashSet<Term>,
+}
+
+impl<'c> Counted<'c> {
+    fn new(terms: &'c mut Terms, summary: &'c LoopSummary) -> Option<Self> {
+        let mut counters = Vec::new();
+        for variable in summary.variables.iter().filter(|_| summary.body.loops.is_empty()) {
+            let width @ 2..=64 = terms.width(variable.term) else { continue };
+            let one = terms.bv(width, 1);
+            let moves = [terms.bv_sub(variable.term, one), terms.bv_add(variable.term, one)];
+            counters.extend(moves.iter().position(|&next| next == variable.next).map(|rises| (*variable, rises == 1)));
+        }
+        // A counter that is short of some limit on every turn does not come round again.
+        let tests = conjuncts(terms, summary.repeats);
+        let is_bounded = |(counter, rises): &&(LoopVariable, bool)| {
+            tests.iter().any(|&test| match (terms.op(test), terms.args(test)) {
+                (Op::BvUlt | Op::BvSlt, &[low, high]) => counter.term == if *rises { low } else { high },
+                (Op::Not, &[equal]) if terms.op(equal) == Op::Eq => {
+                    terms.args(equal).contains(&counter.term)
+                        && terms.args(equal).iter().any(|&limit| terms.value(limit).is_some())
+                }
+                _ => false,
+            })
+        };
+        let &(counter, rises) = counters.iter().find(is_bounded)?;
+        let distance = if rises {
+            terms.bv_sub(counter.term, counter.initial)
+        } else {
+            terms.bv_sub(counter.initial, counter.term)
+        };
+        let state = results(summary).chain(summary.body.choices.iter().copied()).collect();
+        Some(Self { turns: terms.resize(distance, 64, false), terms, summary, counters, state })
+    }
+
+    fn universals(mut self) -> Vec<Universal> {
+        let summary = self.summary;
+        let mut found: Vec<Universal> = summary.variables.iter().filter_map(|array| self.contents(array)).collect();
+        for read in self.terms.post_order(&[summary.repeats]) {
+            if let (Op::Select, &[array, position]) = (self.terms.op(read), self.terms.args(read)) {
+                let array = summary
+                    .variables
+                    .iter()
+                    .find(|variable| variable.term == array)
+                    .map_or(array, |variable| variable.initial);
+                found.extend(self.passed(array, position));
+            }
+        }
+        found
+    }
+
+    fn is_fixed(&self, term: Term) -> bool {
+        dependents(self.terms, &[term], &self.state).is_empty()
+    }
+
+    /// The turn in which `position`, a counter and a fixed offset, is `index`.
+    fn turn_of(&mut self, position: Term, index: Term) -> Option<Term> {
+        let (counter, index) = match (self.terms.op(position), self.terms.args(position)) {
+            (Op::BvAdd, &[own, offset] | &[offset, own]) if self.is_fixed(offset) => {
+                (own, self.terms.bv_sub(index, offset))
+            }
+            _ => (position, index),
+        };
+        let &(counter, rises) =
+            self.counters.iter().find(|(variable, _)| variable.term == counter && self.terms.width(counter) == 64)?;
+        Some(if rises { self.terms.bv_sub(index, counter.initial) } else { self.terms.bv_sub(counter.initial, index) })
+    }
+
+    /// A term as it is in a turn that visits `position`, if that depends on nothing but the turn's number.
+    fn in_turn(&mut self, term: Term, turn: Term, position: Term, index: Term) -> Option<Term> {
+        let mut substitution = Substitution::new();
+        for &(counter, rises) in &self.counters {
+            let moved = self.terms.resize(turn, self.terms.width(counter.term), false);
+            substitution.insert(
+                counter.term,
+                self.terms.make(if rises { Op::BvAdd } else { Op::BvSub }, &[counter.initial, moved]),
+            );
+        }
+        substitution.insert(position, index);
+        // No earlier turn has written the position that this one writes.
+        for array in &self.summary.variables {
+            if write_of(self.terms, array.term, array.next, DEEPEST_WRITE) == Some(position) {
+                substitution.insert(self.terms.select(array.term, position), self.terms.select(array.initial, index));
+            }
+        }
+        Some(self.terms.substitute(term, &mut substitution)).filter(|&value| self.is_fixed(value))
+    }
+
+    fn universal(&mut self, array: Term, index: Term, claim: Term) -> Universal {
+        let has_last = self.terms.and(self.summary.entered, self.summary.ends);
+        Universal { array, index, fact: self.terms.implies(has_last, claim) }
+    }
+
+    /// What each element of an array is at the start of the last turn.
+    fn contents(&mut self, array: &LoopVariable) -> Option<Universal> {
+        let position = write_of(self.terms, array.term, array.next, DEEPEST_WRITE)
+            .filter(|&position| self.terms.width(position) == 64)?;
+        let index = self.terms.bv_var("index", 64);
+        let (turn, value) = (self.turn_of(position, index)?, value_at(self.terms, array.next, position));
+        let value = self.in_turn(value, turn, position, index)?;
+        let (is_done, untouched) = (self.terms.ult(turn, self.turns), self.terms.select(array.initial, index));
+        let (element, expected) = (self.terms.select(array.term, index), self.terms.ite(is_done, value, untouched));
+        let claim = self.terms.eq(element, expected);
+        Some(self.universal(array.term, index, claim))
+    }
+
+    /// That the turn which read an element passed its tests, if it came before the last.
+    fn passed(&mut self, array: Term, position: Term) -> Option<Universal> {
+        let index = self.terms.bv_var("index", 64);
+        let turn = (self.terms.width(position) == 64).then(|| self.turn_of(position, index))??;
+        let tests = conjuncts(self.terms, self.summary.repeats).into_iter();
+        let tests: Vec<Term> = tests.filter_map(|test| self.in_turn(test, turn, position, index)).collect();
+        let (is_done, passed) = (self.terms.ult(turn, self.turns), self.terms.and_all(&tests));
+        let claim = self.terms.implies(is_done, passed);
+        Some(self.universal(array, index, claim))
+    }
+}
+
+/// The index that a turn writes, if it writes just one.
 fn write_of(terms: &Terms, array: Term, next: Term, depth: u32) -> Option<Term> {
     match (terms.op(next), terms.args(next)) {
         (Op::Store, &[inner, index, _])
@@ -83,49 +202,9 @@ fn value_at(terms: &mut Terms, array: Term, index: Term) -> Term {
     terms.ite(condition, yes, no)
 }
 
-fn closed_form(terms: &mut Terms, summary: &LoopSummary, array: &LoopVariable) -> Option<ClosedForm> {
-    let written = write_of(terms, array.term, array.next, 8).filter(|&index| terms.width(index) == 64)?;
-    let one = terms.bv(64, 1);
-    let is_counter = |terms: &mut Terms, variable: &LoopVariable| {
-        terms.width(variable.term) == 64 && terms.bv_add(variable.term, one) == variable.next
-    };
-    let counters: Vec<&LoopVariable> =
-        summary.variables.iter().filter(|variable| is_counter(terms, variable)).collect();
-    let state: FxHashSet<Term> = results(summary).chain(summary.body.choices.iter().copied()).collect();
-    let is_fixed = |terms: &Terms, term: Term| dependents(terms, &[term], &state).is_empty();
-    let (counter, offset) = counters.iter().find_map(|counter| match (terms.op(written), terms.args(written)) {
-        _ if written == counter.term => Some((counter, None)),
-        (Op::BvAdd, &[own, offset] | &[offset, own]) if own == counter.term && is_fixed(terms, offset) => {
-            Some((counter, Some(offset)))
-        }
-        _ => None,
-    })?;
-    // A counter that is below something on every turn cannot come round to a position again.
-    let tests = conjuncts(terms, summary.repeats);
-    counters
-        .iter()
-        .find(|counter| tests.iter().any(|&test| terms.op(test) == Op::BvUlt && terms.args(test)[0] == counter.term))?;
-
-    let index = terms.bv_var("index", 64);
-    let first = offset.map_or(counter.initial, |offset| terms.bv_add(counter.initial, offset));
-    let (turn, turns) = (terms.bv_sub(index, first), terms.bv_sub(counter.term, counter.initial));
-    let mut substitution: Substitution =
-        counters.iter().map(|counter| (counter.term, terms.bv_add(counter.initial, turn))).collect();
-    for other in &summary.variables {
-        if write_of(terms, other.term, other.next, 8) == Some(written) {
-            substitution.insert(terms.select(other.term, written), terms.select(other.initial, index));
-        }
-    }
-    let value = value_at(terms, array.next, written);
-    let value = Some(terms.substitute(value, &mut substitution)).filter(|&value| is_fixed(terms, value))?;
-    let (is_done, untouched) = (terms.ult(turn, turns), terms.select(array.initial, index));
-    let (element, expected) = (terms.select(array.term, index), terms.ite(is_done, value, untouched));
-    let (has_last, same) = (terms.and(summary.entered, summary.ends), terms.eq(element, expected));
-    Some(ClosedForm { array: array.term, index, fact: terms.implies(has_last, same) })
-}
-
 fn conjuncts(terms: &Terms, formula: Term) -> Vec<Term> {
     let mut seen = FxHashSet::default();
     let junctions = terms.post_order_where(&[formula], |term| terms.op(term) == Op::And && seen.insert(term));
-    junctions.into_iter().flat_map(|junction| terms.args(junction)).copied().chain([formula]).collect()
+    let parts = junctions.into_iter().flat_map(|junction| terms.args(junction)).copied().chain([formula]);
+    parts.filter(|&part| terms.op(part) != Op::And).collect()
 }

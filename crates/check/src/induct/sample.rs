@@ -130,7 +130,7 @@ fn random(terms: &Terms, sort: Sort, rng: &mut fastrand::Rng, small: bool) -> Va
         SortKind::Array(index, element) => {
             let is_sizes = terms.kind(index) == SortKind::BitVec(16);
             let mut array = ArrayValue::new(if is_sizes {
-                Value::BitVec(BitVec::new(47, 1 << 46))
+                Value::BitVec(BitVec::new(48, 1 << 46))
             } else {
                 random(terms, element, rng, small)
             });

@@ -5,7 +5,7 @@ use equiv_ir::{GlobalId, Id, Module, SeqKind, Sharing, Type, TypeId};
 use equiv_solver::{Evaluator, Model, Op, Term, Value};
 
 use super::Goal;
-use crate::encode::{BASE, FIRST_STACK_OBJECT, Inputs, OBJECT_AT, Reply};
+use crate::encode::{BASE, FIRST_STACK_OBJECT, Inputs, OBJECT_AT, Reply, size_in};
 use crate::symbolic::{CellId, Sym, Values};
 
 /// The most values that one input is built from.
@@ -140,7 +140,7 @@ impl Environment for Witness<'_, '_> {
 
     fn object_size(&mut self, object: u16) -> u64 {
         let object = self.values.terms.bv(u16::BITS, object.into());
-        let size = self.values.terms.select(self.inputs.sizes, object);
+        let size = size_in(self.values, self.inputs.sizes, object);
         self.bits(size) as u64
     }
 
@@ -248,7 +248,7 @@ impl Realism {
 
 /// The name of the variable or function that a term is, or reads from.
 fn symbol_of(terms: &equiv_solver::Terms, mut term: Term) -> Option<&str> {
-    while matches!(terms.op(term), Op::Select | Op::Store) {
+    while matches!(terms.op(term), Op::Select | Op::Store | Op::Splice) {
         term = terms.args(term)[0];
     }
     if let Op::Apply(function) = terms.op(term) { Some(terms.function_name(function)) } else { terms.name(term) }

@@ -92,9 +92,13 @@ fn byte_of(types: &Types, ty: TypeId, offset: u64, depth: u32) -> Byte {
 
 /// Whether a pointer is aligned for what its type says that it points at.
 pub(super) fn is_aligned(types: &Types, ty: &Type, pointer: Pointer) -> bool {
-    let Type::Ptr(Some(pointee)) = ty else { return true };
-    natural_layout(types, pointee.ty, 0)
-        .is_none_or(|(size, align)| size != pointee.size || pointer.offset.is_multiple_of(align))
+    pointer.offset.is_multiple_of(pointee_alignment(types, ty))
+}
+
+/// The alignment that a pointer of this type is known to have.
+pub(crate) fn pointee_alignment(types: &Types, ty: &Type) -> u64 {
+    let Type::Ptr(Some(pointee)) = ty else { return 1 };
+    natural_layout(types, pointee.ty, 0).filter(|&(size, _)| size == pointee.size).map_or(1, |(_, align)| align)
 }
 
 /// The size and alignment of a type, if every scalar is aligned to its own size.

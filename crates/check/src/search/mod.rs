@@ -27,6 +27,8 @@ use equiv_ir::{Module, Semantics};
 pub use counterexample::{Behaviour, Counterexample, Difference, Leftover, Spot};
 
 use crate::Unknown;
+pub(crate) use heap::pointee_alignment;
+
 use crate::pair::Pair;
 use exhaust::Space;
 use survey::Survey;

@@ -200,11 +200,21 @@ impl Values<'_> {
         }
         let (left, right) = (self.columns_of(left)?, self.columns_of(right)?);
         let origin = self.size(0);
-        for (&a, &b) in left.columns.iter().zip(right.columns.iter()) {
-            let blank = self.zero(self.terms.sort(a));
-            let a = self.terms.splice(blank, origin, a, left.start, left.len);
-            let b = self.terms.splice(blank, origin, b, right.start, right.len);
-            parts.push(self.terms.eq(a, b));
+        for (&own, &other) in left.columns.iter().zip(right.columns.iter()) {
+            let blank = self.zero(self.terms.sort(own));
+            let a = self.terms.splice(blank, origin, own, left.start, left.len);
+            let b = self.terms.splice(blank, origin, other, right.start, right.len);
+            let same = self.terms.eq(a, b);
+            parts.push(same);
+            // Where they differ is named, so that what is known of a loop's turns can be applied there.
+            let at = self.apply("mismatch", &[a, b], self.terms.sort(origin));
+            let [own, other] = [(&left, own), (&right, other)].map(|(seq, column)| {
+                let position = self.terms.bv_add(seq.start, at);
+                self.terms.select(column, position)
+            });
+            let differs = [self.terms.ult(at, left.len), self.terms.ne(own, other)];
+            let cases = [same, self.terms.not(parts[0]), self.terms.and_all(&differs)];
+            self.facts.push(self.terms.or_all(&cases));
         }
         Ok(self.terms.and_all(&parts))
     }
