@@ -9,4 +9,5 @@ mod errors;
 mod fixtures;
 mod formats;
 mod integrations;
+mod passes;
 mod support;

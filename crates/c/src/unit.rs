@@ -4,7 +4,7 @@ use std::hash::{Hash, Hasher};
 use std::ops::Range;
 use std::path::Path;
 
-use equiv_ir::Module;
+use equiv_ir::{FaultKind, Module, Op};
 
 use crate::analysis::Analysis;
 use crate::compiler::Compiler;
@@ -55,6 +55,20 @@ pub struct Lowered {
     pub notation: Notation,
     /// If some of it is not modelled: a hash of its preprocessed source and of all that this depends on.
     pub digest: Option<u64>,
+}
+
+impl Lowered {
+    /// Makes it undefined, and not just unsupported, to return a struct with an uninitialised member. That suits the
+    /// version that must refine another C function, since that one is modelled only where its whole result is set.
+    pub fn require_whole_result(&mut self) {
+        for inst in self.module.functions[self.function].blocks.values_mut().flat_map(|block| &mut block.insts) {
+            if let Op::Check(fault) = &mut inst.op
+                && &*fault.message == lower::PARTIAL_RESULT
+            {
+                fault.kind = FaultKind::Undefined;
+            }
+        }
+    }
 }
 
 impl Unit {

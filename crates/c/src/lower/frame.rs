@@ -8,7 +8,7 @@ use equiv_ir::{self as ir, Builder, FaultKind, Op, Value};
 use super::locals::Home;
 use super::order::Access;
 use super::shapes::leaves;
-use super::{Lowering, NO_RESULT, PARTLY_UNDEFINED};
+use super::{Lowering, NO_RESULT, PARTIAL_RESULT, PARTLY_UNDEFINED};
 use crate::library::MODEL_PREFIX;
 use crate::tree::{Body, FunctionId, LocalId, Program, ScopeId};
 use crate::types::{Int, Signature, Type};
@@ -135,7 +135,14 @@ impl<'a> Lowering<'a> {
         let convention = Convention::plain(&function.signature);
         let declared = self.declare(&function.name, &convention, Some(id));
         self.build(declared, &convention, &Body::default(), |frame, arguments| {
-            let result = frame.call_function(id, arguments);
+            let mut result = frame.call_function(id, arguments);
+            for defined in result
+                .iter_mut()
+                .filter(|_| function.signature.result.is_aggregate())
+                .filter_map(|part| part.defined.take())
+            {
+                frame.builder.check(defined, FaultKind::Unsupported, PARTIAL_RESULT);
+            }
             frame.finish_with(result);
         });
         declared

@@ -32,6 +32,9 @@ use frame::Frame;
 /// The reason given where a struct with indeterminate members goes somewhere that cannot say which they are.
 const PARTLY_UNDEFINED: &str = "a struct that is copied out with some members uninitialised";
 
+/// The same for the result of the compared function.
+pub(crate) const PARTIAL_RESULT: &str = "a result with some members uninitialised";
+
 /// The fault of a function that returns no value to a caller that wants one.
 const NO_RESULT: &str = "the function ends without returning a value";
 

@@ -7,7 +7,7 @@ use equiv_c::{Options, Unit};
 use equiv_check::Version;
 use equiv_ir::Source;
 
-use super::{Item, Listing, Loader, Lowered, Program};
+use super::{Counterpart, Item, Listing, Loader, Lowered, Program};
 use crate::config::Settings;
 use crate::error::{Error, Result};
 use crate::input::{self, Language};
@@ -115,6 +115,10 @@ impl Program for Loaded {
     }
 
     fn lower(&mut self, index: usize, preconditions: &[String]) -> Result<Lowered> {
+        self.lower_against(index, preconditions, &Counterpart::default())
+    }
+
+    fn lower_against(&mut self, index: usize, preconditions: &[String], other: &Counterpart) -> Result<Lowered> {
         // Preconditions may use the file's macros, so new ones mean another run of the preprocessor.
         if !preconditions.is_empty() && self.file.options.assumptions != preconditions {
             let mut file = self.file.clone();
@@ -124,6 +128,9 @@ impl Program for Loaded {
         let assumed = Vec::from_iter(0..preconditions.len());
         let lowered = self.unit.lower_assuming(&self.unit.functions()[index].name, &assumed);
         let mut lowered = lowered.map_err(|error| self.file.error(error))?;
+        if other.is_old && other.language == Some(Language::C) {
+            lowered.require_whole_result();
+        }
         for source in lowered.module.sources.values_mut() {
             source.name = self.file.name(Path::new(&*source.name)).into();
         }

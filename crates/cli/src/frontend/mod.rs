@@ -148,6 +148,7 @@ pub fn is_blind(function: &Function) -> bool {
 #[derive(Default)]
 pub struct Counterpart {
     pub is_old: bool,
+    pub language: Option<Language>,
     pub name: String,
     pub generics: Vec<String>,
     pub llvm: Option<Arc<equiv_llvm::Unit>>,
@@ -244,7 +245,8 @@ impl Frontend {
             let ((side, index, preconditions), (reply, answer)) = (sides[at], channel());
             let listing = &sides[1 - at].0.listing;
             let Item { name, generics, .. } = listing.items[sides[1 - at].1].clone();
-            let other = Counterpart { is_old: at == 1, name, generics, llvm: listing.llvm.clone() };
+            let language = Some(sides[1 - at].0.language);
+            let other = Counterpart { is_old: at == 1, language, name, generics, llvm: listing.llvm.clone() };
             let queue = queues[at].get_or_insert_with(|| side.loader.start().0);
             drop(queue.send((index, preconditions.to_vec(), other, reply)));
             answer
