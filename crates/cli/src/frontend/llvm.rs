@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use equiv_check::Version;
-use equiv_ir::{FaultKind, Op, Terminator, Type};
+use equiv_ir::{FaultKind, Op, Pointee, SeqKind, Terminator, Type, TypeId, Types};
 use equiv_llvm::{Role, Unit};
 
 use super::{Counterpart, Item, Listing, Loader, Lowered, Program};
@@ -32,9 +32,9 @@ pub fn sources_with_targets(items: &[Item]) -> Vec<String> {
 pub fn fit_to_source(languages: [Language; 2], [old, new]: [&mut Version; 2]) {
     match languages {
         [Language::Llvm, Language::Llvm] => {}
-        [Language::Llvm, _] => adopt_signedness(new, old),
+        [Language::Llvm, _] => adopt_types(new, old),
         [source, Language::Llvm] => {
-            adopt_signedness(old, new);
+            adopt_types(old, new);
             if source == Language::Rust {
                 check_as_compiled(old, new);
             }
@@ -43,18 +43,35 @@ pub fn fit_to_source(languages: [Language; 2], [old, new]: [&mut Version; 2]) {
     }
 }
 
-/// An integer of the IR has no sign, so it takes that of the source's integer in its position.
-fn adopt_signedness(source: &Version, ir: &mut Version) {
-    let (declared, module) = (&source.module.functions[source.function].signature, &mut ir.module);
-    let signature = &mut module.functions[ir.function].signature;
-    let params = signature.params.iter_mut().zip(&declared.params).map(|(own, theirs)| (&mut own.ty, theirs.ty));
-    for (own, theirs) in params.chain([(&mut signature.result, declared.result)]) {
-        if let (Type::Int(a), Type::Int(b)) = (&module.types[*own], &source.module.types[theirs])
-            && a.bits == b.bits
-        {
-            *own = module.types.intern(Type::Int(*b));
+/// The IR's integers have no sign and its pointers no pointee, so each takes that of the source's parameter.
+fn adopt_types(source: &Version, ir: &mut Version) {
+    let (declared, theirs) = (&source.module.functions[source.function].signature, &source.module.types);
+    let (signature, types) = (&mut ir.module.functions[ir.function].signature, &mut ir.module.types);
+    let mut own = signature.params.iter_mut().map(|param| &mut param.ty);
+    for param in &declared.params {
+        let Some(ty) = own.next() else { break };
+        adopt_type(types, ty, theirs, param.ty);
+        let referent = if let Type::Ref(target) = theirs[param.ty] { target } else { param.ty };
+        // A slice is a pointer and a length.
+        if matches!(theirs[referent], Type::Seq(seq) if matches!(seq.kind, SeqKind::Slice | SeqKind::Str)) {
+            own.next().into_iter().for_each(|length| adopt_type(types, length, theirs, theirs.size()));
         }
     }
+    adopt_type(types, &mut signature.result, theirs, declared.result);
+}
+
+fn adopt_type(types: &mut Types, own: &mut TypeId, theirs: &Types, declared: TypeId) {
+    let (referent, constant) =
+        if let Type::Ref(target) = theirs[declared] { (target, false) } else { (declared, true) };
+    let scalar = if let Type::Seq(seq) = theirs[referent] { seq.element } else { referent };
+    let adopted = match (&types[*own], &theirs[scalar], theirs.bits(scalar)) {
+        (Type::Int(int), Type::Int(source), _) if int.bits == source.bits => Type::Int(*source),
+        (Type::Ptr(_), number @ (Type::Int(_) | Type::Float(_)), Some(bits)) => {
+            Type::Ptr(Some(Pointee { ty: types.intern(number.clone()), size: bits.div_ceil(8).into(), constant }))
+        }
+        _ => return,
+    };
+    *own = types.intern(adopted);
 }
 
 /// IR must refine the Rust that it was compiled from. Pointers pair with references only as in a port, which leaves
