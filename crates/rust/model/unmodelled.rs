@@ -21,7 +21,7 @@ impl Float {}
 impl char {}
 
 #[unmodelled(align_to align_to_mut array_windows as_array as_chunks as_chunks_mut as_chunks_unchecked
-    as_chunks_unchecked_mut as_flattened as_flattened_mut as_mut_array as_mut_ptr as_mut_ptr_range as_ptr as_ptr_range
+    as_chunks_unchecked_mut as_flattened as_flattened_mut as_mut_array as_mut_ptr_range as_ptr_range
     as_rchunks as_rchunks_mut assume_init assume_init_drop assume_init_mut assume_init_ref chunk_by chunk_by_mut connect
     element_offset escape_ascii get_disjoint_mut get_disjoint_unchecked_mut new_uninit_slice new_zeroed_slice rchunks
     rchunks_exact rchunks_exact_mut rchunks_mut rsplit rsplit_mut rsplitn rsplitn_mut select_nth_unstable
@@ -33,7 +33,7 @@ impl<T> [T] {}
 #[unmodelled(each_mut)]
 impl<T, const N: usize> [T; N] {}
 
-#[unmodelled(as_bytes_mut as_mut_ptr as_ptr ceil_char_boundary encode_utf16 escape_debug escape_default escape_unicode
+#[unmodelled(as_bytes_mut ceil_char_boundary encode_utf16 escape_debug escape_default escape_unicode
     floor_char_boundary from_utf8_mut from_utf8_unchecked from_utf8_unchecked_mut into_boxed_bytes lines_any
     slice_mut_unchecked slice_unchecked split_at_mut split_at_mut_checked trim_left trim_left_matches trim_right
     trim_right_matches)]
@@ -45,7 +45,7 @@ impl<T> Option<T> {}
 #[unmodelled(as_deref_mut unwrap_err_unchecked)]
 impl<T, E> Result<T, E> {}
 
-#[unmodelled(as_mut_ptr as_ptr extract_if from_raw_parts insert_mut into_flattened into_raw_parts leak push_mut set_len
+#[unmodelled(extract_if from_raw_parts insert_mut into_flattened into_raw_parts leak push_mut set_len
     shrink_to spare_capacity_mut splice try_reserve try_reserve_exact)]
 impl<T> Vec<T> {}
 

@@ -1,14 +1,16 @@
 //! Digests of the crate's own code, for when unseen code may call it.
 //!
 //! A digest covers typed trees and all that they reach, so it ignores layout, comments and the names of locals, and
-//! follows imports. Code that cannot be typed counts as different unless the whole crate is the same.
+//! follows imports. Code that cannot be typed counts by its text, and by all that its words may refer to.
 
 use std::hash::{DefaultHasher, Hash, Hasher};
 use std::mem::discriminant;
 
 use rustc_hash::FxHashSet;
+use syn::visit::Visit;
 
-use crate::items::{Db, DefId, DefKind};
+use crate::items::{Db, DefId, DefKind, Namespace, Res};
+use crate::name::Name;
 use crate::tree::{Body, ExprId, ExprKind, Label, LocalId, Pat, PatKind, Stmt};
 use crate::ty::{Kind, Ty};
 
@@ -75,6 +77,32 @@ struct Summariser<'a> {
     /// Locals and labels count by the order in which they appear.
     locals: Vec<LocalId>,
     labels: Vec<Label>,
+    /// Whether the typed tree leaves out some of the source.
+    is_incomplete: bool,
+}
+
+/// The paths in a body.
+#[derive(Default)]
+struct Paths<'a> {
+    all: Vec<&'a syn::Path>,
+    has_imports: bool,
+}
+
+impl<'a> Visit<'a> for Paths<'a> {
+    fn visit_path(&mut self, path: &'a syn::Path) {
+        self.all.push(path);
+        syn::visit::visit_path(self, path);
+    }
+
+    fn visit_item_use(&mut self, _: &'a syn::ItemUse) {
+        self.has_imports = true;
+    }
+
+    fn visit_pat_ident(&mut self, pat: &'a syn::PatIdent) {
+        // It may be an imported constant, and is not written as a path.
+        self.has_imports |= pat.ident != "None" && pat.ident.to_string().starts_with(char::is_uppercase);
+        syn::visit::visit_pat_ident(self, pat);
+    }
 }
 
 fn ordinal<T: PartialEq>(seen: &mut Vec<T>, item: T) -> usize {
@@ -86,7 +114,14 @@ fn ordinal<T: PartialEq>(seen: &mut Vec<T>, item: T) -> usize {
 
 impl<'a> Summariser<'a> {
     fn new(db: &'a Db) -> Self {
-        Summariser { db, hasher: DefaultHasher::new(), uses: Vec::new(), locals: Vec::new(), labels: Vec::new() }
+        Summariser {
+            db,
+            hasher: DefaultHasher::new(),
+            uses: Vec::new(),
+            locals: Vec::new(),
+            labels: Vec::new(),
+            is_incomplete: false,
+        }
     }
 
     fn add(&mut self, value: impl Hash) {
@@ -106,8 +141,11 @@ impl<'a> Summariser<'a> {
                     closure.params.iter().for_each(|pat| self.pattern(&body, pat));
                     self.expr(&body, closure.value);
                 }
-                None => self.add(self.db.source_hash()),
+                None => self.untyped(owner),
             },
+        }
+        if let (true, Node::Item(owner) | Node::Closure(owner, _)) = (self.is_incomplete, node) {
+            self.untyped(owner);
         }
         (self.hasher.finish(), self.uses)
     }
@@ -146,15 +184,52 @@ impl<'a> Summariser<'a> {
                 self.ty(db.type_of(id));
                 let impls = db.trait_of(id).map(|owner| db.own_impls_of(owner)).unwrap_or_default();
                 self.uses.extend(impls.into_iter().filter_map(|it| db.member(it, def.name)).map(Node::Item));
-                let Some(body) = db.body(id).filter(|body| body.failure.is_none()) else {
-                    return self.add(db.source_hash());
-                };
+                let Some(body) = db.body(id).filter(|body| body.failure.is_none()) else { return self.untyped(id) };
                 body.params.iter().for_each(|pat| self.pattern(&body, pat));
                 body.value.into_iter().for_each(|value| self.expr(&body, value));
             }
             DefKind::Module(_) | DefKind::Block(_) | DefKind::Hidden(_) => {}
             DefKind::Unmodelled => self.add(db.source_hash()),
         }
+    }
+
+    /// A body that is known only by its text: that, what its paths resolve to, and every item that shares a name with
+    /// one of its words.
+    fn untyped(&mut self, id: DefId) {
+        let (db, mut paths) = (self.db, Paths::default());
+        let (generics, clause) = (&db.def(id).generics, &db.def(id).generics.where_clause);
+        let tokens = match &db.def(id).kind {
+            DefKind::Fn { signature, block: Some(block) } => {
+                paths.visit_block(block);
+                quote::quote!(#generics #clause #signature #block)
+            }
+            DefKind::Const { value: Some(value), .. } => {
+                paths.visit_expr(value);
+                quote::quote!(#value)
+            }
+            _ => return,
+        };
+        if paths.has_imports || db.def(id).in_model {
+            return self.add(db.source_hash());
+        }
+        self.add((tokens.to_string(), db.imported_traits(id)));
+        db.predicates(id).into_iter().for_each(|bound| self.ty(bound));
+        for (path, namespace) in
+            paths.all.into_iter().flat_map(|path| [(path, Namespace::Type), (path, Namespace::Value)])
+        {
+            match db.resolve(id, path, path.segments.len(), namespace).0 {
+                Res::Def(item) => self.ty(Kind::Item(item).into()),
+                Res::Type(ty) => self.ty(ty),
+                Res::Foreign(name) if path.get_ident().is_none() || name.as_str().contains("::") => self.add(name),
+                Res::StdModule(module) => self.add(module),
+                Res::Foreign(_) | Res::SelfOf(_) => {}
+            }
+        }
+        let mut names = Vec::new();
+        crate::infer::words(tokens, &mut names);
+        names.sort();
+        names.dedup();
+        self.uses.extend(names.iter().flat_map(|name| db.own_items_named(Name::new(name))).map(Node::Item));
     }
 
     /// Which types an `impl` applies to.
@@ -263,7 +338,7 @@ impl<'a> Summariser<'a> {
                 let label = ordinal(&mut self.labels, label);
                 self.add(label);
             }
-            ExprKind::Unsupported(_) => self.add(self.db.source_hash()),
+            ExprKind::Unsupported(_) => self.is_incomplete = true,
             _ => {}
         }
         operands.into_iter().for_each(|operand| self.expr(body, operand));

@@ -160,3 +160,33 @@ impl<T: ?Sized> NonNull<T> {
         opaque()
     }
 }
+
+impl<T> [T] {
+    pub fn as_ptr(&self) -> *const T {
+        self as *const [T] as *const T
+    }
+
+    pub fn as_mut_ptr(&mut self) -> *mut T {
+        self as *mut [T] as *mut T
+    }
+}
+
+impl<T> Vec<T> {
+    pub fn as_ptr(&self) -> *const T {
+        opaque()
+    }
+
+    pub fn as_mut_ptr(&mut self) -> *mut T {
+        opaque()
+    }
+}
+
+impl str {
+    pub fn as_ptr(&self) -> *const u8 {
+        self.as_bytes().as_ptr()
+    }
+
+    pub fn as_mut_ptr(&mut self) -> *mut u8 {
+        opaque()
+    }
+}

@@ -138,7 +138,7 @@ impl Scope {
             }
         }
         let name = &path[path.len() - 1];
-        if is_std(&path[0]) {
+        if is_std(&path[0]) || path.len() > 1 && self.imported(&path[0]).is_some_and(|import| is_std(&import[0])) {
             return Resolution::Standard(name.clone());
         }
         let found = if self.is_first_pass() { None } else { self.by_path(&path, is_standard(name)) };

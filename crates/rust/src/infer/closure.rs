@@ -8,18 +8,32 @@ use crate::ty::{Kind, Ty};
 impl Infer<'_> {
     pub(super) fn closure(&mut self, closure: &syn::ExprClosure, expect: Expect) -> ExprId {
         if closure.asyncness.is_some() {
-            return self.unsupported("`async` has no model");
+            return self.unsupported("`async` closures have no model");
         }
         let signature = self.closure_signature(closure, expect);
+        let params: Vec<&syn::Pat> = closure.inputs.iter().collect();
+        self.make_closure(signature, &params, closure.capture.is_some(), |this, output| {
+            this.coerced(&closure.body, output)
+        })
+    }
+
+    /// A closure whose body `check` gives, for the type of its result.
+    pub(super) fn make_closure(
+        &mut self,
+        signature: Ty,
+        params: &[&syn::Pat],
+        is_move: bool,
+        check: impl FnOnce(&mut Self, Ty) -> ExprId,
+    ) -> ExprId {
         let (inputs, output) = signature.split_last();
         let first_local = LocalId(self.body.locals.len() as u32);
         let outer = (std::mem::take(&mut self.targets), std::mem::replace(&mut self.output, output), self.diverges);
         let (params, value) = self.scoped(|this| {
-            let params = closure.inputs.iter().zip(inputs).map(|(pat, &ty)| this.pattern(pat, ty)).collect();
-            (params, this.coerced(&closure.body, output))
+            let params = params.iter().zip(inputs).map(|(pat, &ty)| this.pattern(pat, ty)).collect();
+            (params, check(this, output))
         });
         (self.targets, self.output, self.diverges) = outer;
-        let (index, is_move) = (self.body.closures.len() as u32, closure.capture.is_some());
+        let index = self.body.closures.len() as u32;
         self.body.closures.push(Closure {
             params,
             value,

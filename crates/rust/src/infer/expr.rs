@@ -88,7 +88,8 @@ impl Infer<'_> {
             Expr::Return(it) => self.return_value(it),
             Expr::Try(it) => self.question_mark(it),
             Expr::Macro(it) => self.unseen_macro(&it.mac),
-            Expr::Async(_) | Expr::Await(_) => self.unsupported("`async` has no model"),
+            Expr::Async(it) => self.async_block(it),
+            Expr::Await(it) => self.awaited(it),
             Expr::RawAddr(it) => {
                 let mutable = matches!(it.mutability, syn::PointerMutability::Mut(_));
                 let place = self.expr(&it.expr, Expect::Nothing);

@@ -3,6 +3,7 @@
 //! It follows rustc's order of checking, expectations, coercions and fallback, since those decide what a program means.
 //! Where unseen code decides a type, the type stays unknown; it never falls back to a guess.
 
+mod asynchronous;
 mod block;
 mod call;
 mod closure;
@@ -20,6 +21,7 @@ mod unseen;
 mod uses;
 
 use self::control::Target;
+pub(crate) use self::unseen::words;
 use crate::items::{Db, DefId, DefKind, TypeReader};
 use crate::name::Name;
 use crate::traits::{Class, Solver, Table};
@@ -90,9 +92,6 @@ pub(crate) fn infer_body(db: &Db, owner: DefId) -> Body {
 impl<'a> Infer<'a> {
     fn function(&mut self, signature: &syn::Signature, block: &syn::Block) {
         self.extent = self.extent_of(signature.ident.span(), signature.ident.span());
-        if signature.asyncness.is_some() {
-            return self.fail("`async` has no model".into());
-        }
         let (inputs, output) = self.db.type_of(self.owner).split_last();
         for (input, &ty) in signature.inputs.iter().zip(inputs) {
             let ty = self.solver.normalize(ty);
@@ -105,6 +104,7 @@ impl<'a> Infer<'a> {
             };
             self.body.params.push(pat);
         }
+        let output = if signature.asyncness.is_some() { self.db.awaited_type(self.owner) } else { output };
         let output = self.open_hidden_types(output);
         self.output = self.solver.normalize(output);
         let value = self.block(block, None, Expect::Type(self.output));

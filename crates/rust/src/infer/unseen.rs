@@ -13,12 +13,12 @@ use crate::ty::{Kind, Ty};
 /// Macros that neither return nor leave a loop, unless their arguments do.
 const STRAIGHT_MACROS: [&str; 8] = ["trace", "debug", "info", "warn", "error", "log", "dbg", "json"];
 
-fn foreign(name: &str) -> Ty {
+pub(super) fn foreign(name: &str) -> Ty {
     Kind::Foreign(Name::new(name)).into()
 }
 
 /// The identifiers in `tokens`, with the words of its strings, which a format may capture; and `?` and `'`.
-fn words(tokens: TokenStream, found: &mut Vec<String>) {
+pub(crate) fn words(tokens: TokenStream, found: &mut Vec<String>) {
     for token in tokens {
         match token {
             TokenTree::Group(group) => words(group.stream(), found),
@@ -141,15 +141,17 @@ impl Infer<'_> {
         }
         let (path, tokens) = (self.db.macro_path(self.scope, &call.path), &call.tokens);
         let value = self.unseen_use(foreign(&format!("{path}!({tokens})")), true, args, mentions);
-        if jumps { self.with_unseen_jumps(value) } else { value }
+        if jumps { self.with_unseen_jumps(value, "the macro", true) } else { value }
     }
 
-    fn with_unseen_jumps(&mut self, value: ExprId) -> ExprId {
+    /// `value`, after which `agent` may return; or, if it `sees_loops`, leave or restart the innermost one.
+    pub(super) fn with_unseen_jumps(&mut self, value: ExprId, agent: &str, sees_loops: bool) -> ExprId {
         let ty = self.ty(value);
         let local = self.scoped(|this| this.declare(Name::new("value"), ty, false));
-        let result = self.unseen_call(foreign("what the macro returns"), Vec::new());
+        let result = self.unseen_call(foreign(&format!("what {agent} returns")), Vec::new());
         let mut jumps = vec![("returns", self.returned(result))];
-        if let Some(label) = self.targets.iter().rfind(|target| target.is_loop).map(|target| target.label) {
+        if let Some(label) = self.targets.iter().rfind(|target| target.is_loop && sees_loops).map(|target| target.label)
+        {
             jumps.push(("continues", self.add(ExprKind::Continue(label), Ty::never())));
             if let Some(index) = self.targets.iter().position(|target| target.label == label) {
                 jumps.push(("breaks", self.leave(index, None)));
@@ -157,7 +159,7 @@ impl Infer<'_> {
         }
         let mut stmts = vec![Stmt::Let { pat: self.binding(local), value: Some(value), otherwise: None }];
         for (verb, jump) in jumps {
-            let taken = self.unseen_call(foreign(&format!("whether the macro {verb}")), Vec::new());
+            let taken = self.unseen_call(foreign(&format!("whether {agent} {verb}")), Vec::new());
             self.coerce(taken, Ty::bool());
             stmts.push(Stmt::Expr(self.add(ExprKind::If(taken, jump, None), Ty::unit())));
         }

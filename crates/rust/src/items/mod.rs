@@ -108,6 +108,7 @@ struct Answers {
     predicates: OnceCell<Vec<Predicate>>,
     bounds: OnceCell<Vec<Predicate>>,
     ty: OnceCell<Ty>,
+    awaited: OnceCell<Ty>,
     trait_ref: OnceCell<Option<Predicate>>,
     variants: OnceCell<Vec<Variant>>,
     body: OnceCell<Rc<Body>>,

@@ -340,6 +340,26 @@ impl Db {
         if paths.is_empty() { String::new() } else { format!("@{:x}", crate::digest::of(&paths) as u32) }
     }
 
+    /// The traits that `scope` has imported, in sight or not.
+    pub(crate) fn imported_traits(&self, scope: DefId) -> Vec<String> {
+        let mut traits = vec![self.unseen_traits(scope)];
+        for (id, scope) in self.scopes(scope) {
+            for import in scope.imports.borrow().iter() {
+                match self.resolve_import(id, import, Namespace::Type) {
+                    Some(Res::Def(item))
+                        if import.name.is_none() || matches!(self.def(item).kind, DefKind::Trait(_)) =>
+                    {
+                        traits.push(self.exact_path(item))
+                    }
+                    Some(Res::StdModule(module)) if import.name.is_none() => traits.push(module.to_owned()),
+                    _ => {}
+                }
+            }
+        }
+        traits.sort();
+        traits
+    }
+
     /// Whether the methods of the trait `wanted` can be called in `scope`.
     pub(crate) fn is_trait_in_scope(&self, scope: DefId, wanted: DefId) -> bool {
         let in_prelude = |item| model::prelude_traits(self.crate_edition(scope)).contains(&item);

@@ -209,6 +209,17 @@ impl Db {
         if let DefKind::Fn { signature, .. } = &self.def(id).kind { Some(signature) } else { None }
     }
 
+    /// The result of an `async fn` as it is written. The future that a call returns is of an unknown type.
+    pub(crate) fn awaited_type(&self, id: DefId) -> Ty {
+        let compute =
+            || self.fn_signature(id).map_or(Ty::unit(), |it| TypeReader::of_item(self, id).output(&it.output));
+        *self.remember(&self.def(id).answers.awaited, compute, cyclic_type)
+    }
+
+    pub(crate) fn is_async(&self, id: DefId) -> bool {
+        self.fn_signature(id).is_some_and(|signature| signature.asyncness.is_some())
+    }
+
     pub(crate) fn is_constant(&self, id: DefId) -> bool {
         matches!(self.def(id).kind, DefKind::Const { .. })
     }

@@ -52,6 +52,7 @@ impl Unit<'_> {
             DefKind::Struct(_) | DefKind::Variant(_) => Callee::Constructor(id),
             DefKind::Fn { .. } if def.in_model && def.has_attr("intrinsic") => Callee::Intrinsic(id),
             DefKind::Fn { block: Some(block), .. } if def.in_model && is_opaque(block) => Callee::Extern(None),
+            DefKind::Fn { .. } if self.db.is_async(id) => Callee::Extern(None),
             DefKind::Fn { block: Some(_), .. } | DefKind::Const { value: Some(_), .. } => {
                 Callee::Body(Ty::new(Kind::Item(id), args))
             }
@@ -129,6 +130,7 @@ impl Lowering<'_, '_> {
                 let place = self.target(original);
                 Some(self.read(&place))
             }
+            ("Clone", _, &[original]) => self.clone_closure(original),
             (_, Some(op), &[left, right]) if name.ends_with("Assign") => {
                 let place = self.target(left);
                 self.update(op, &place, right)

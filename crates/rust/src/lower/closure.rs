@@ -65,6 +65,17 @@ impl Lowering<'_, '_> {
         Some(self.emit(Op::Struct, &fields, ty))
     }
 
+    /// Clones what a closure captures, in order.
+    pub(super) fn clone_closure(&mut self, reference: Typed) -> Flow {
+        let (original, mut fields) = (self.target(reference), Vec::new());
+        for (ty, field) in self.unit.layout(original.ty).concat().into_iter().zip(0..) {
+            let part = self.member(&original, Member { variant: 0, field }, ty);
+            let part = self.borrow(&part, false)?;
+            fields.push(self.call(self.unit.db.lang_method("Clone", "clone", &[ty]), &[part], ty)?);
+        }
+        Some(self.emit(Op::Struct, &fields, original.ty))
+    }
+
     pub(super) fn closure_body(&mut self, ty: Ty, params: &[Typed]) -> Flow {
         let Kind::Closure(owner, index) = ty.kind() else { return None };
         self.enter(owner, ty.split_last().0)?;

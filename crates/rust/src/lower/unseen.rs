@@ -82,7 +82,8 @@ impl Lowering<'_, '_> {
             Kind::Dyn | Kind::FnPtr => self.unit.is_from_caller(ty),
             _ => false,
         });
-        let is_chosen = is_chosen || matches!(callee.kind(), Kind::Item(id) if self.unit.db.is_foreign_function(id));
+        let is_chosen = is_chosen && !output.has(has::UNKNOWN)
+            || matches!(callee.kind(), Kind::Item(id) if self.unit.db.is_foreign_function(id));
         let nature = match callee.kind() {
             Kind::Item(id) if db.is_constant(id) || db.def(id).in_model && db.def(id).has_attr("pure") => Nature::Pure,
             Kind::Item(id)

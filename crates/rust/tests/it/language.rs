@@ -81,3 +81,13 @@ fn closures() {
 fn drops() {
     [2018, 2021, 2024].into_iter().for_each(|edition| check("drops", edition));
 }
+
+#[test]
+fn corners() {
+    check("corners", 2021);
+}
+
+#[test]
+fn edition_2015() {
+    check("edition_2015", 2015);
+}

@@ -1,6 +1,8 @@
 // Inference, coercions, literals and the order of evaluation.
 
-fn bits<T>(_: T) -> usize { size_of::<T>() * 8 }
+fn bits<T>(_: T) -> usize {
+    size_of::<T>() * 8
+}
 
 #[test]
 fn literal_fallback() {
@@ -25,8 +27,12 @@ fn casts() {
 
 #[test]
 fn coercions() {
-    fn total(items: &[u8]) -> u8 { items.iter().sum() }
-    fn first(text: Option<&str>) -> usize { text.map_or(0, str::len) }
+    fn total(items: &[u8]) -> u8 {
+        items.iter().sum()
+    }
+    fn first(text: Option<&str>) -> usize {
+        text.map_or(0, str::len)
+    }
     let (mut owned, boxed) = (vec![1, 2], Box::new([3, 4]));
     assert_eq!(total(&owned) + total(&mut owned) + total(&*boxed) + total(&&&[5][..]), 18);
     assert_eq!(first(Some(&String::from("abc"))), 3);
@@ -38,8 +44,12 @@ fn coercions() {
 
 #[test]
 fn function_pointers() {
-    fn double(x: i32) -> i32 { x * 2 }
-    fn negate(x: i32) -> i32 { -x }
+    fn double(x: i32) -> i32 {
+        x * 2
+    }
+    fn negate(x: i32) -> i32 {
+        -x
+    }
     const TABLE: [fn(i32) -> i32; 3] = [double, negate, |x| x + 1];
     let pick = if TABLE.len() == 3 { negate } else { double };
     assert_eq!(TABLE.iter().fold(pick(5), |acc, f| f(acc)), 11);
@@ -49,7 +59,10 @@ fn function_pointers() {
 
 #[test]
 fn order_of_evaluation() {
-    fn bump(x: &mut u32) -> u32 { *x += 1; *x }
+    fn bump(x: &mut u32) -> u32 {
+        *x += 1;
+        *x
+    }
     let mut x = 1;
     x += bump(&mut x);
     assert_eq!(x, 4);
@@ -67,7 +80,9 @@ fn order_of_evaluation() {
 #[test]
 fn nested_places() {
     #[derive(Clone, Copy)]
-    struct Cell2 { values: [u8; 2] }
+    struct Cell2 {
+        values: [u8; 2],
+    }
     let mut grid = ([Cell2 { values: [0; 2] }; 2], Box::new((1, vec![vec![0u8; 2]; 2])));
     grid.0[1].values[0] = 5;
     grid.1.1[1][0] += grid.0[1].values[0];
@@ -78,8 +93,14 @@ fn nested_places() {
 
 #[test]
 fn references_to_references() {
-    fn advance(input: &mut &[u8]) -> u8 { let (first, rest) = input.split_first().unwrap(); *input = rest; *first }
-    fn larger<'a>(a: &'a mut u8, b: &'a mut u8) -> &'a mut u8 { if *a > *b { a } else { b } }
+    fn advance(input: &mut &[u8]) -> u8 {
+        let (first, rest) = input.split_first().unwrap();
+        *input = rest;
+        *first
+    }
+    fn larger<'a>(a: &'a mut u8, b: &'a mut u8) -> &'a mut u8 {
+        if *a > *b { a } else { b }
+    }
     let mut input = &[1, 2, 3][..];
     let (mut a, mut b) = (advance(&mut input), advance(&mut input));
     *larger(&mut a, &mut b) += 10;
@@ -90,7 +111,15 @@ fn references_to_references() {
 fn constants_and_statics() {
     const N: usize = 2 * M + 1;
     const M: usize = [1, 2].len();
-    const fn squares<const K: usize>() -> [usize; K] { let mut all = [0; K]; let mut i = 0; while i < K { all[i] = i * i; i += 1; } all }
+    const fn squares<const K: usize>() -> [usize; K] {
+        let mut all = [0; K];
+        let mut i = 0;
+        while i < K {
+            all[i] = i * i;
+            i += 1;
+        }
+        all
+    }
     static SQUARES: [usize; N] = squares();
     static NAMES: &[(&str, u8)] = &[("a", 1), ("bc", 2)];
     assert_eq!((SQUARES[N - 1], NAMES[1].0.len(), squares::<{ M + 1 }>().len(), const { N + 1 }), (16, 2, 3, 6));
@@ -98,11 +127,17 @@ fn constants_and_statics() {
 
 mod outer {
     pub const LEVEL: u8 = 1;
-    pub fn name() -> u8 { 1 }
+    pub fn name() -> u8 {
+        1
+    }
     pub mod inner {
         pub use super::*;
-        pub fn name() -> u8 { 2 + super::LEVEL + self::LEVEL }
-        pub enum Kind { A = 7 }
+        pub fn name() -> u8 {
+            2 + super::LEVEL + self::LEVEL
+        }
+        pub enum Kind {
+            A = 7,
+        }
     }
 }
 
@@ -112,18 +147,37 @@ fn names() {
     type Alias = alias::Kind;
     let shadowed = || 0;
     {
-        fn shadowed() -> u8 { 9 }
+        fn shadowed() -> u8 {
+            9
+        }
         assert_eq!(shadowed(), 9);
     }
-    assert_eq!((alias::name(), crate::outer::name(), alias::LEVEL, A as u8, Alias::A as u8, shadowed()), (4, 1, 1, 7, 7, 0));
+    assert_eq!(
+        (alias::name(), crate::outer::name(), alias::LEVEL, A as u8, Alias::A as u8, shadowed()),
+        (4, 1, 1, 7, 7, 0)
+    );
     assert_eq!(std::u8::MAX, <u8>::MAX);
 }
 
 #[test]
 fn never() {
-    fn fail() -> ! { panic!() }
-    fn pick(n: u8) -> u8 { let x = if n > 0 { n } else { return 9 }; match x { 1 => x, 2 => fail(), _ => { return 3; } } }
-    fn absurd(r: Result<u8, std::convert::Infallible>) -> u8 { let Ok(n) = r; n }
+    fn fail() -> ! {
+        panic!()
+    }
+    fn pick(n: u8) -> u8 {
+        let x = if n > 0 { n } else { return 9 };
+        match x {
+            1 => x,
+            2 => fail(),
+            _ => {
+                return 3;
+            }
+        }
+    }
+    fn absurd(r: Result<u8, std::convert::Infallible>) -> u8 {
+        let Ok(n) = r;
+        n
+    }
     assert_eq!([pick(0), pick(1), pick(5), absurd(Ok(2))], [9, 1, 3, 2]);
 }
 
