@@ -45,7 +45,11 @@ impl Frame<'_, '_> {
                 let pointer = frame.scalar(pointer);
                 frame.pointed_at(pointer, &place.ty)
             }
-            PlaceKind::Member { record, bit_offset, .. } => frame.location(record).moved(*bit_offset),
+            PlaceKind::Member { record, bit_offset, .. } => {
+                // The module lists each layout in use, so that padding can be told from data.
+                frame.lowering.declared_type(&record.ty);
+                frame.location(record).moved(*bit_offset)
+            }
             PlaceKind::Element(array, index) => frame.element(array, index, &place.ty),
             PlaceKind::Temporary(id, entries) => {
                 frame.initialize(*id, entries);

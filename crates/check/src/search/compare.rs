@@ -1,5 +1,6 @@
 //! What it is for two runs to behave differently.
 
+use std::cell::OnceCell;
 use std::collections::{BTreeMap, BTreeSet};
 
 use equiv_ir::interp::{
@@ -10,7 +11,7 @@ use equiv_ir::{FaultKind, FloatType, GlobalData, GlobalId, IntKind, IntType, Sha
 
 use super::counterexample::{Difference, Leftover, Spot};
 use super::first_call::Start;
-use super::heap::{Byte, Layouts};
+use super::heap::{Byte, Layouts, padding_lengths};
 use super::parts::{from_bits, through_refs, type_at, untyped};
 use crate::Side;
 use crate::pair::Pair;
@@ -276,10 +277,11 @@ impl Comparison<'_> {
     /// Compares the first `size` bytes of an object, wherever either run has stored.
     fn object(&mut self, object: u16, size: u64, old: &MemoryView, new: &MemoryView) -> Result<(), Unsure> {
         let module = &self.pair.module;
-        let mut stores = [old.stores(object), new.stores(object)].concat();
+        let by_side = [old.stores(object), new.stores(object)];
+        let mut stores = by_side.concat();
         stores.retain(|&(at, len, _)| at.offset + len <= size);
         stores.sort_by_key(|&(at, len, class)| (at.offset, class == Class::Int, std::cmp::Reverse(len)));
-        let mut settled = 0;
+        let (mut settled, mut doubt, paddings) = (0, Ok(()), OnceCell::new());
         for (mut at, mut len, class) in stores {
             if at.offset + len <= settled || self.state.len() >= MAX_LEFTOVERS {
                 continue;
@@ -298,14 +300,19 @@ impl Comparison<'_> {
             }
             let access = Access { at, len, ty: None };
             let words = [old.read(access, &mut self.start(0)), new.read(access, &mut self.start(1))];
-            if self.words(access, ty, words, settled)? && self.counts(at.global(module.globals.len()))? {
+            let differs = self.words(access, ty, words, settled)? && self.counts(at.global(module.globals.len()))?;
+            let is_untyped_byte = len == 1 && self.layouts.byte(&module.types, at) == Byte::Unknown;
+            let lengths = || paddings.get_or_init(|| padding_lengths(&module.types));
+            if differs && is_untyped_byte && by_side.iter().any(|stores| may_be_padding(at, stores, lengths())) {
+                doubt = Err(Unsure("bytes that may be padding differ"));
+            } else if differs {
                 let [old, new] =
                     words.map(|word| if word.undefined == 0 { from_bits(ty, word.bits) } else { Datum::Junk });
                 self.leave(Spot::Memory(at), ty, old, new);
             }
             settled = at.offset + len;
         }
-        Ok(())
+        doubt
     }
 
     /// Whether a scalar differs in a byte from the offset `settled` on that is not padding.
@@ -327,6 +334,15 @@ impl Comparison<'_> {
             _ => Ok(true),
         }
     }
+}
+
+/// Whether a byte lies in a gap after one of these stores, which is as long and as aligned as some padding.
+fn may_be_padding(at: Pointer, stores: &[(Pointer, u64, Class)], lengths: &BTreeSet<u64>) -> bool {
+    let earlier = &stores[..stores.partition_point(|(start, ..)| start.offset <= at.offset)];
+    let Some(end) = earlier.last().map(|(start, len, _)| start.offset + len).filter(|&end| end <= at.offset) else {
+        return false;
+    };
+    lengths.iter().any(|len| at.offset < end + len && (end + len).is_multiple_of((len + 1).next_power_of_two()))
 }
 
 fn both_nan(old: u128, new: u128, bits: u32) -> bool {

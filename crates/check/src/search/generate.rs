@@ -14,6 +14,8 @@ use crate::pair::Pair;
 const ROOMY: u64 = 1 << 24;
 /// The most elements that are generated one by one.
 const MAX_DISTINCT: u64 = 4096;
+/// The usual number for an array, most of which a run may never read.
+const FEW_DISTINCT: u64 = 64;
 /// How deep a generated value is nested.
 const MAX_DEPTH: u32 = 24;
 
@@ -26,6 +28,8 @@ pub(super) struct Generator<'a> {
     long: bool,
     /// How many more values to make before the rest are the simplest.
     allowance: u64,
+    /// How many it has made, as a measure of its work.
+    pub made: u64,
     /// One in how many pointers is null, the same as another, or written by an extern.
     rarity: u32,
     /// Whether each object of memory is filled with one scalar.
@@ -46,6 +50,7 @@ impl<'a> Generator<'a> {
             max_len,
             long,
             allowance: 4 * max_len.min(MAX_DISTINCT) + 256,
+            made: 0,
             rarity: if long { max_len.min(1 << 20) as u32 } else { [2, 4, 8, 32][rng.usize(..4)] },
             flat: rng.u8(..8) < if long { 5 } else { 1 },
             numbers: Numbers::new(rng, survey),
@@ -72,7 +77,7 @@ impl<'a> Generator<'a> {
 
     fn value_at(&mut self, ty: &'a Type, depth: u32) -> Datum {
         let ty = through_refs(&self.pair.module.types, ty);
-        self.allowance = self.allowance.saturating_sub(1);
+        (self.allowance, self.made) = (self.allowance.saturating_sub(1), self.made + 1);
         let value = match ty {
             &Type::Int(int) => return Datum::Bits(self.numbers.integer(int)),
             Type::Float(float) => return Datum::Bits(self.numbers.float(float.bits())),
@@ -152,6 +157,7 @@ impl<'a> Generator<'a> {
         let distinct = match self.numbers.rng.u8(..8) {
             0 => 1,
             1..5 if self.long => self.numbers.rng.u64(1..=2),
+            1..7 if matches!(seq.kind, SeqKind::Array(_)) => FEW_DISTINCT,
             _ => MAX_DISTINCT,
         };
         let mut elements: Vec<Datum> = (0..len.min(distinct)).map(|_| self.part(seq.element, depth)).collect();
@@ -261,6 +267,9 @@ impl Environment for Generator<'_> {
 
     fn initial_bytes(&mut self, access: Access) -> Word {
         let Some(ty) = access.ty.map(|ty| &self.pair.module.types[ty]) else { return self.untyped_bytes(access) };
+        if self.pair.module.undefined_inputs && self.numbers.once_in(8 * self.rarity) {
+            return Word { bits: 0, undefined: u128::MAX };
+        }
         let ends_text = access.len == 1 && self.numbers.once_in(self.rarity.saturating_mul(2));
         let word = match self.last_scalar {
             _ if ends_text => return Word::default(),

@@ -1,6 +1,6 @@
 //! What the declared types of pointers say about the objects that they point into.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
 use equiv_ir::interp::{Datum, Input, Pointer};
 use equiv_ir::{Pointee, SeqKind, Type, TypeId, Types};
@@ -58,10 +58,10 @@ impl Layouts {
 
     pub fn byte(&self, types: &Types, at: Pointer) -> Byte {
         match self.0.get(&at.object) {
-            Some(&(start, pointee)) if at.offset >= start => {
-                byte_of(types, pointee.ty, (at.offset - start) % pointee.size, 0)
+            Some(&(start, Pointee { ty, size, .. })) => {
+                byte_of(types, ty, (at.offset % size + size - start % size) % size, 0)
             }
-            _ => Byte::Unknown,
+            None => Byte::Unknown,
         }
     }
 }
@@ -88,6 +88,21 @@ fn byte_of(types: &Types, ty: TypeId, offset: u64, depth: u32) -> Byte {
             None => Byte::Unknown,
         },
     }
+}
+
+/// The lengths of the runs of padding in the module's structs.
+pub(super) fn padding_lengths(types: &Types) -> BTreeSet<u64> {
+    let mut lengths = BTreeSet::new();
+    for (id, ty) in types.iter() {
+        let Type::Struct(product) = ty else { continue };
+        let starts = product.fields.iter().filter_map(|field| field.offset);
+        let limits: Vec<u64> = starts.chain(natural_layout(types, id, 0).map(|(size, _)| size)).collect();
+        let ends =
+            product.fields.iter().filter_map(|field| field.offset?.checked_add(natural_layout(types, field.ty, 1)?.0));
+        lengths.extend(ends.filter_map(|end| limits.iter().filter_map(|limit| limit.checked_sub(end)).min()));
+    }
+    lengths.remove(&0);
+    lengths
 }
 
 /// Whether a pointer is aligned for what its type says that it points at.

@@ -37,7 +37,7 @@ use trial::{Case, Doubt, Finding, Runner};
 
 /// The budget of a run on an input that a model gives, or that is one of all.
 const REPLAY_STEPS: u64 = 20_000_000;
-/// How long shrinking may go on past the deadline.
+/// How long confirming and shrinking a difference may go on past the deadline.
 const GRACE: Duration = Duration::from_millis(50);
 
 /// Why an input shows no difference.
@@ -68,7 +68,6 @@ pub(crate) struct Search<'p> {
     runner: Runner<'p>,
     survey: Survey,
     profiles: Vec<Semantics>,
-    deadline: Instant,
     tester: Tester,
     /// All inputs and the number of the next, while trying them all may be a proof.
     remaining: Option<(Space, u64)>,
@@ -76,18 +75,18 @@ pub(crate) struct Search<'p> {
 
 impl<'p> Search<'p> {
     pub fn new(pair: &'p Pair, profiles: &[Semantics], partial: bool, deadline: Instant) -> Self {
-        let (runner, survey) = (Runner::new(pair, profiles, partial), Survey::new(pair));
+        let (runner, survey) = (Runner::new(pair, profiles, partial, deadline), Survey::new(pair));
         let params = &pair.module.functions[pair.old].signature.params;
         let is_closed = !survey.open_ended && pair.globals.is_empty() && !params.iter().any(|param| param.may_alias);
         let space = Space::product(&pair.module.types, params.iter().map(|param| param.ty), 0).filter(|_| is_closed);
         let (tester, remaining) = (Tester::new(&runner), space.map(|space| (space, 0)));
-        Self { runner, survey, profiles: profiles.to_vec(), deadline, tester, remaining }
+        Self { runner, survey, profiles: profiles.to_vec(), tester, remaining }
     }
 
     /// Tests for about `work` more steps of the interpreter.
     pub fn test(&mut self, work: u64) -> Option<Counterexample> {
         let mut bench = Bench { runner: &mut self.runner, survey: &self.survey, profiles: &self.profiles };
-        let case = self.tester.test(&mut bench, work, self.deadline).break_value()?;
+        let case = self.tester.test(&mut bench, work).break_value()?;
         self.report(*case)
     }
 
@@ -133,7 +132,7 @@ impl<'p> Search<'p> {
     pub fn exhaust(&mut self, work: u64) -> Exhaustion {
         let Some((space, mut next)) = self.remaining.take() else { return Exhaustion::Impossible };
         let end = self.runner.work.saturating_add(work);
-        while next < space.count && self.runner.work < end && Instant::now() < self.deadline {
+        while next < space.count && self.runner.work < end && self.runner.has_time() {
             let input = Input::new(space.value(next).fields().to_vec());
             let mut case = Case { input, first_call: false, semantics: Semantics::default(), steps: REPLAY_STEPS };
             for index in 0..self.profiles.len() {
@@ -162,9 +161,9 @@ impl<'p> Search<'p> {
 
     /// Runs a case again from its record alone, shrinks it, and describes the result.
     fn report(&mut self, mut case: Case) -> Option<Counterexample> {
+        self.runner.deadline += GRACE;
         let Finding::Differs(divergence) = self.runner.judge_closed(&mut case) else { return None };
-        let (case, divergence) =
-            shrink::shrink(&mut self.runner, &self.survey, case, divergence, self.deadline + GRACE);
+        let (case, divergence) = shrink::shrink(&mut self.runner, &self.survey, case, divergence);
         let mut others = self.profiles.iter().filter(|&&semantics| semantics != case.semantics).peekable();
         let agrees = |&semantics: &Semantics| {
             matches!(self.runner.judge_closed(&mut Case { semantics, ..case.clone() }), Finding::Agrees)

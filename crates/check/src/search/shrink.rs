@@ -1,7 +1,6 @@
 //! Makes the input of a difference as small and plain as it can, one part at a time.
 
 use std::collections::VecDeque;
-use std::time::Instant;
 
 use equiv_ir::interp::{Datum, Input, Outcome, Pointer, Recorder, Zeros, mask};
 use equiv_ir::{FaultKind, IntKind, IntType, SeqKind, Type};
@@ -27,7 +26,6 @@ struct Shrinker<'a, 'p> {
     case: Case,
     divergence: Box<Divergence>,
     end: u64,
-    deadline: Instant,
 }
 
 /// A case that is no larger and still shows a difference, and that difference.
@@ -36,10 +34,9 @@ pub(super) fn shrink(
     survey: &Survey,
     case: Case,
     divergence: Box<Divergence>,
-    deadline: Instant,
 ) -> (Case, Box<Divergence>) {
     let end = runner.work + BASE_WORK + 2 * LONG_TRIALS * divergence.steps();
-    let mut shrinker = Shrinker { runner, survey, case, divergence, end, deadline };
+    let mut shrinker = Shrinker { runner, survey, case, divergence, end };
     for _ in 0..MAX_PASSES {
         shrinker.drop_unused();
         let before = shrinker.case.input.clone();
@@ -71,7 +68,7 @@ impl Divergence {
 
 impl<'p> Shrinker<'_, 'p> {
     fn is_spent(&self) -> bool {
-        self.runner.work >= self.end || Instant::now() >= self.deadline
+        self.runner.work >= self.end || !self.runner.has_time()
     }
 
     fn adopt(&mut self, case: Case, finding: Finding) -> bool {

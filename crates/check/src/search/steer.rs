@@ -123,7 +123,9 @@ impl Tester {
 
     /// The gap with the number at a point, if the run gets to the comparison.
     fn probe(&mut self, bench: &mut Bench<'_, '_>, course: &Course<'_, '_>, point: i128) -> Progress<Option<f64>> {
-        let Some(case) = course.at(bench.runner.pair, point) else { return Continue(None) };
+        let Some(case) = course.at(bench.runner.pair, point).filter(|_| bench.runner.has_time()) else {
+            return Continue(None);
+        };
         self.retry(bench, case)?;
         Continue(self.guide.gap(course.site).map(|gap| gap.difference))
     }

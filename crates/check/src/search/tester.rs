@@ -4,7 +4,6 @@
 //! runs are made without starving the many short ones.
 
 use std::ops::ControlFlow;
-use std::time::Instant;
 
 use equiv_ir::Semantics;
 use equiv_ir::interp::Input;
@@ -18,7 +17,7 @@ use super::trial::{Case, Finding, Runner};
 use crate::Side;
 
 /// The budget of a run in each tier.
-const TIERS: [u64; 5] = [2_000, 24_000, 300_000, 8_000_000, 60_000_000];
+const TIERS: [u64; 5] = [2_000, 24_000, 300_000, 8_000_000, 32_000_000];
 /// The trials before guidance starts. Most differences show in these, which cost least.
 const BLIND_TRIALS: u64 = 200;
 /// The steps that making an input is worth.
@@ -61,9 +60,9 @@ impl Tester {
     }
 
     /// Goes on for about this much work.
-    pub fn test(&mut self, bench: &mut Bench<'_, '_>, work: u64, deadline: Instant) -> Progress {
+    pub fn test(&mut self, bench: &mut Bench<'_, '_>, work: u64) -> Progress {
         let end = bench.runner.work.saturating_add(work);
-        while bench.runner.work < end && Instant::now() < deadline {
+        while bench.runner.work < end && bench.runner.has_time() {
             let affordable = TIERS.iter().filter(|&&steps| steps <= work / 2).count().max(1);
             let tiers = if bench.survey.repeats { affordable } else { 1 };
             let share = |&tier: &usize| if tier == 0 { self.spent[0] / 2 } else { self.spent[tier] + TIERS[tier] / 8 };
@@ -115,7 +114,6 @@ impl Tester {
     /// Tries a case in each profile.
     pub fn attempt(&mut self, bench: &mut Bench<'_, '_>, mut case: Case, generator: &mut Generator<'_>) -> Progress {
         self.trials += 1;
-        bench.runner.work += INPUT_COST;
         let guided = self.trials > BLIND_TRIALS && (case.steps <= TIERS[1] || !bench.survey.repeats);
         let mut usable = false;
         self.guide.start();
@@ -125,13 +123,15 @@ impl Tester {
                 Finding::Differs(_) => return Progress::Break(Box::new(case)),
                 Finding::OutOfBudget(Side::Old) => {
                     self.postpone(&case, false);
-                    return Progress::Continue(());
+                    break;
                 }
                 Finding::OutOfBudget(Side::New) => self.postpone(&case, true),
-                finding => usable |= !matches!(finding, Finding::NotAdmitted) || !bench.runner.admitted,
+                Finding::NotAdmitted => usable |= !bench.runner.admitted || self.rng.u8(..4) == 0,
+                _ => usable = true,
             }
         }
-        if guided && (usable || self.rng.u8(..4) == 0) {
+        bench.runner.work += INPUT_COST + 2 * std::mem::take(&mut generator.made);
+        if guided && usable {
             self.guide.learn(&case, &mut self.rng);
         }
         Progress::Continue(())

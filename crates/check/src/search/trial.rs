@@ -1,5 +1,7 @@
 //! Runs both versions on one input, and judges the result.
 
+use std::time::Instant;
+
 use equiv_ir::interp::{Environment, Event, Input, Interpreter, Observer, Outcome, Recorder, Run, Settings, Zeros};
 use equiv_ir::{Fault, FaultKind, Op, Semantics, Span, Terminator};
 
@@ -58,6 +60,7 @@ pub(super) struct Runner<'p> {
     partial: bool,
     /// For each side, whether nothing can put an input outside the claim, so that an unfinished run's events count.
     stays_admitted: [bool; 2],
+    pub deadline: Instant,
     /// The steps taken so far.
     pub work: u64,
     /// Whether OLD has been seen to be defined on an input that is inside the claim.
@@ -67,17 +70,22 @@ pub(super) struct Runner<'p> {
 }
 
 impl<'p> Runner<'p> {
-    pub fn new(pair: &'p Pair, profiles: &[Semantics], partial: bool) -> Self {
+    pub fn new(pair: &'p Pair, profiles: &[Semantics], partial: bool, deadline: Instant) -> Self {
         let stays_admitted = [Side::Old, Side::New].map(|side| !partial && !can_void(pair, side, profiles));
         Self {
             pair,
             interpreter: Interpreter::new(&pair.module),
             partial,
             stays_admitted,
+            deadline,
             work: 0,
             admitted: false,
             doubt: None,
         }
+    }
+
+    pub fn has_time(&self) -> bool {
+        Instant::now() < self.deadline
     }
 
     /// Runs one side, extending the input from `source`.
@@ -90,7 +98,7 @@ impl<'p> Runner<'p> {
         relocated: bool,
     ) -> Run {
         let mut settings = Settings::new(case.semantics, case.steps);
-        settings.relocated = relocated;
+        (settings.relocated, settings.deadline) = (relocated, Some(self.deadline));
         let rest = &mut Recorder { types: &self.pair.module.types, input: &mut case.input, source };
         let environment = &mut Start { pair: self.pair, side, first_call: case.first_call, rest };
         let run = match observer {

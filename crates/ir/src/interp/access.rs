@@ -81,7 +81,7 @@ impl Machine<'_, '_> {
         if guarded && !events.is_empty() && word != object.read(access, &[], self.environment).0 {
             return Err(Stop::fault(FaultKind::Excluded, "an extern changes what a `restrict` pointer reaches"));
         }
-        self.fuel = self.fuel.saturating_sub(events.len() as u64);
+        self.fuel.spend(events.len() as u64)?;
         word.bits &= mask(8 * access.len as u32) & !word.undefined;
         Ok((word, foreign))
     }
@@ -176,7 +176,7 @@ impl Machine<'_, '_> {
     fn recover(&mut self, start: Pointer, ty: TypeId) -> Flow<Datum> {
         let (element, size) = self.element_of(ty)?;
         let count = self.memory.object(start.object, self.environment).ok_or_else(Stop::unchecked)?.0.size / size;
-        self.spend(count)?;
+        self.fuel.spend_on_elements(count)?;
         (0..count).map(|index| self.load(start.plus(index * size), element)).collect::<Flow<_>>().map(Datum::Seq)
     }
 }

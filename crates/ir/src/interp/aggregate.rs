@@ -69,19 +69,19 @@ impl Machine<'_, '_> {
             }
             (Op::SeqSet, _) => {
                 let mut elements = self.take_seq(operation, 0)?;
-                self.spend(elements.cost_of_changing(size))?;
+                self.fuel.spend_on_elements(elements.cost_of_changing(size))?;
                 *elements.get_mut(size).ok_or_else(Stop::unchecked)? = self.take(operation, 2);
                 elements
             }
             (Op::SeqPush, _) => {
                 let mut elements = self.take_seq(operation, 0)?;
-                self.spend(elements.cost_of_changing(elements.len()))?;
+                self.fuel.spend_on_elements(elements.cost_of_changing(elements.len()))?;
                 elements.push(self.take(operation, 1));
                 elements
             }
             (Op::SeqConcat, _) => {
                 let (mut elements, rest) = (self.take_seq(operation, 0)?, self.take_seq(operation, 1)?);
-                self.spend(elements.cost_of_changing(elements.len()).saturating_add(rest.len()))?;
+                self.fuel.spend_on_elements(elements.cost_of_changing(elements.len()).saturating_add(rest.len()))?;
                 rest.iter().for_each(|element| elements.push(element.clone()));
                 elements
             }
@@ -93,7 +93,9 @@ impl Machine<'_, '_> {
             (Op::Format(spec), value) => {
                 let value = value.clone();
                 let length = if let Datum::Seq(elements) = &value { elements.len() } else { 16 };
-                self.spend(length.saturating_add(u64::from(spec.width) + u64::from(spec.precision.unwrap_or(0))))?;
+                self.fuel.spend_on_elements(
+                    length.saturating_add(u64::from(spec.width) + u64::from(spec.precision.unwrap_or(0))),
+                )?;
                 return Ok(Datum::bytes(&text::format(spec, &value, operation.bits).ok_or_else(Stop::unchecked)?));
             }
             _ => return Err(Stop::unchecked()),
@@ -144,7 +146,6 @@ impl Machine<'_, '_> {
             Cell::Outer(index) => self.outer.get_mut(index).map(|cell| &mut cell.value),
             Cell::Local(height) => self.cells.get_mut(height),
         };
-        let before = root.and_then(|root| place.replace(root, value, &mut self.fuel));
-        before.ok_or_else(|| if self.fuel == 0 { Stop::out_of_budget() } else { Stop::unchecked() })
+        place.replace(root.ok_or_else(Stop::unchecked)?, value, &mut self.fuel)
     }
 }

@@ -13,7 +13,7 @@ use crate::{Chooser, ExternId, Field, GlobalData, GlobalId, SeqKind, Sharing, Si
 /// How deep inside a value that crosses the boundary a reference or pointer may be.
 const MAX_DEPTH: usize = 256;
 /// The steps that recording an event is worth.
-const EVENT_COST: u64 = 16;
+const EVENT_COST: u64 = 32;
 
 /// A cell that outlives the run.
 #[derive(Clone)]
@@ -60,7 +60,7 @@ impl Machine<'_, '_> {
                 field_types(&sum.variants.get(*variant as usize).ok_or_else(Stop::unchecked)?.fields)
             }
             (Type::Seq(seq), Datum::Seq(elements), _) => {
-                self.spend(elements.len())?;
+                self.fuel.spend_on_elements(elements.len())?;
                 vec![seq.element; elements.len() as usize]
             }
             _ => return Err(Stop::unchecked()),

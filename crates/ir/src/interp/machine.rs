@@ -1,19 +1,19 @@
 //! The state of a run, and the loop that advances it: control flow, calls and scalar operations.
 
+use std::cell::OnceCell;
 use std::sync::Arc;
 
 use super::boundary::OuterCell;
 use super::code::{Code, Line, Note, Operation, Transfer};
 use super::memory::Memory;
-use super::place::pay;
 use super::repeat::{CallWatch, LoopWatch};
-use super::run::{Flow, Stop};
+use super::run::{Flow, Fuel, Stop};
 use super::{Datum, Decision, Environment, Event, Interpreter, Observer, Outcome, Pointer, Run, Settings};
 use super::{float, integer, libm};
 use crate::{Fault, FaultKind, FunctionId, GlobalData, GlobalId, Id, Module, Op, Sharing, Span, TypeId, Value};
 
 /// The most registers on the stack, which at 32 bytes each bounds the memory that recursion takes.
-const MAX_REGISTERS: usize = 1 << 22;
+const MAX_REGISTERS: usize = 1 << 21;
 
 /// A call that has not returned.
 pub(super) struct Frame<'a, 'm> {
@@ -36,7 +36,7 @@ pub(super) struct Machine<'a, 'm> {
     pub environment: &'a mut dyn Environment,
     observer: Option<&'a mut dyn Observer>,
     settings: Settings,
-    pub fuel: u64,
+    pub fuel: Fuel,
     pub frames: Vec<Frame<'a, 'm>>,
     pub registers: Vec<Datum>,
     /// Where the registers of the innermost call start.
@@ -71,7 +71,7 @@ impl<'a, 'm> Machine<'a, 'm> {
             environment,
             observer,
             settings,
-            fuel: settings.steps,
+            fuel: Fuel::new(settings),
             frames: Vec::new(),
             registers: Vec::new(),
             base: 0,
@@ -115,7 +115,7 @@ impl<'a, 'm> Machine<'a, 'm> {
             unseen: self.unseen,
             froze: self.froze,
             allocated: self.memory.allocated,
-            steps: self.settings.steps - self.fuel,
+            steps: self.settings.steps - self.fuel.left,
         }
     }
 
@@ -126,7 +126,7 @@ impl<'a, 'm> Machine<'a, 'm> {
 
     #[inline]
     pub fn spend(&mut self, steps: u64) -> Flow<()> {
-        pay(&mut self.fuel, steps).ok_or_else(Stop::out_of_budget)
+        self.fuel.spend(steps)
     }
 
     #[inline]
@@ -183,6 +183,9 @@ impl<'a, 'm> Machine<'a, 'm> {
         if let Some(global) = callee.initialises {
             if self.program.holds_addresses[ty] {
                 return Err(Stop::fault(FaultKind::Unsupported, "a constant that holds a reference"));
+            }
+            if self.unseen.is_none() {
+                self.constant(global).get_or_init(|| result.clone());
             }
             self.set_global(global, ty, result.clone());
         }
@@ -355,6 +358,10 @@ impl<'a, 'm> Machine<'a, 'm> {
         libm::evaluate(name, &operands, operation.result_bits).map(Datum::Bits).ok_or_else(unknown)
     }
 
+    fn constant(&self, id: GlobalId) -> &'a OnceCell<Datum> {
+        &self.program.constants[id][usize::from(self.settings.semantics.debug)]
+    }
+
     /// The address of a global, or the call that must first work out its value.
     fn global(&mut self, id: GlobalId) -> Flow<Result<Datum, Exit>> {
         let global = &self.module.globals[id];
@@ -362,9 +369,10 @@ impl<'a, 'm> Machine<'a, 'm> {
             return Ok(Ok(Datum::Ptr(Pointer::into_global(id, 0))));
         };
         if global.sharing == Sharing::Constant && self.global_place(id).is_none() {
-            match initialiser {
-                Some(initialiser) => return Ok(Err(Exit::Call(initialiser, Some(id)))),
-                None => self.note_unseen(&global.name),
+            match (self.constant(id).get(), initialiser) {
+                (Some(value), _) => _ = self.set_global(id, ty, value.clone()),
+                (None, Some(initialiser)) => return Ok(Err(Exit::Call(initialiser, Some(id)))),
+                (None, None) => self.note_unseen(&global.name),
             }
         }
         Ok(Ok(Datum::Ref(Arc::new(self.input_global(id, ty)?))))

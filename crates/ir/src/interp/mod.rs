@@ -53,7 +53,9 @@ pub struct Interpreter<'m> {
     sites: Cell<usize>,
     /// Whether a value of each type can hold a reference or pointer.
     holds_addresses: Table<TypeId, bool>,
-    /// The contents of the constant globals.
+    /// The values of the constant globals that have been worked out, for release and debug builds.
+    constants: Table<GlobalId, [OnceCell<Datum>; 2]>,
+    /// The contents of the constant globals in memory.
     images: Table<GlobalId, Option<Arc<Image>>>,
 }
 
@@ -69,6 +71,7 @@ impl<'m> Interpreter<'m> {
             code: module.functions.ids().map(|_| OnceCell::new()).collect(),
             sites: Cell::new(0),
             holds_addresses: holds_addresses(&module.types),
+            constants: module.globals.ids().map(|_| Default::default()).collect(),
             images: images.collect(),
         }
     }

@@ -2,7 +2,8 @@
 
 use smallvec::SmallVec;
 
-use super::{Datum, Sequence};
+use super::Datum;
+use super::run::{Flow, Fuel, Stop};
 
 /// The part of a value that a reference refers to.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -48,35 +49,25 @@ impl Place {
         }
     }
 
-    /// Puts a value there, and returns the one before unless that was a window. Copying uses up `fuel`.
-    pub(super) fn replace(&self, root: &mut Datum, value: Datum, fuel: &mut u64) -> Option<Datum> {
+    /// Puts a value there, and returns the one before unless that was a window.
+    pub(super) fn replace(&self, root: &mut Datum, value: Datum, fuel: &mut Fuel) -> Flow<Datum> {
         let mut target = root;
         for &at in &self.path {
             if let Datum::Seq(elements) = target {
-                pay(fuel, elements.cost_of_changing(at))?;
+                fuel.spend_on_elements(elements.cost_of_changing(at))?;
             }
-            target = target.part_mut(at)?;
+            target = target.part_mut(at).ok_or_else(Stop::unchecked)?;
         }
         match (target, self.window, value) {
-            (target, None, value) => Some(std::mem::replace(target, value)),
+            (target, None, value) => Ok(std::mem::replace(target, value)),
             (Datum::Seq(elements), Some((start, len)), Datum::Seq(part)) if part.len() == len => {
-                overwrite(elements, start, &part, fuel).map(|()| Datum::Junk)
+                fuel.spend_on_elements(elements.cost_of_changing(start).saturating_add(len))?;
+                for (at, element) in (start..).zip(part.iter()) {
+                    *elements.get_mut(at).ok_or_else(Stop::unchecked)? = element.clone();
+                }
+                Ok(Datum::Junk)
             }
-            _ => None,
+            _ => Err(Stop::unchecked()),
         }
     }
-}
-
-fn overwrite(elements: &mut Sequence, start: u64, part: &Sequence, fuel: &mut u64) -> Option<()> {
-    pay(fuel, elements.cost_of_changing(start).saturating_add(part.len()))?;
-    for (at, element) in (start..).zip(part.iter()) {
-        *elements.get_mut(at)? = element.clone();
-    }
-    Some(())
-}
-
-/// Takes `cost` from `fuel`, or all of it if that is not enough.
-pub(super) fn pay(fuel: &mut u64, cost: u64) -> Option<()> {
-    *fuel = fuel.saturating_sub(cost);
-    (*fuel > 0).then_some(())
 }

@@ -1,6 +1,7 @@
 //! What a run is given besides its input, and what it gives back.
 
 use std::collections::BTreeMap;
+use std::time::Instant;
 
 use super::{Datum, MemoryView};
 use crate::{ExternId, Fault, FaultKind, GlobalId, Semantics, Span, Stream, TypeId};
@@ -11,8 +12,10 @@ use crate::{ExternId, Fault, FaultKind, GlobalId, Semantics, Span, Stream, TypeI
 pub struct Settings {
     /// Which checks are made.
     pub semantics: Semantics,
-    /// The most steps to take. An instruction is one, and so is each element or byte copied, so this bounds memory too.
+    /// The most steps to take. An instruction is one, and so is each 8 bytes that the run stores, which bounds memory.
     pub steps: u64,
+    /// The time at which a run is out of budget, whatever steps it has left.
+    pub deadline: Option<Instant>,
     /// Whether to give allocated objects other addresses, to see if behaviour depends on them.
     pub relocated: bool,
 }
@@ -20,7 +23,7 @@ pub struct Settings {
 impl Settings {
     /// Settings with a budget of steps.
     pub fn new(semantics: Semantics, steps: u64) -> Self {
-        Self { semantics, steps, relocated: false }
+        Self { semantics, steps, deadline: None, relocated: false }
     }
 }
 
@@ -148,6 +151,41 @@ pub struct Decision {
 pub trait Observer {
     /// Called at each comparison and branch.
     fn decided(&mut self, decision: Decision);
+}
+
+/// The steps that a run has left.
+pub(super) struct Fuel {
+    pub left: u64,
+    /// The number left at which to look at the clock.
+    next_look: u64,
+    deadline: Option<Instant>,
+}
+
+impl Fuel {
+    const STEPS_BETWEEN_LOOKS: u64 = 1 << 16;
+    /// An element of a sequence takes 32 bytes.
+    const ELEMENT_COST: u64 = 4;
+
+    pub fn new(settings: Settings) -> Self {
+        let Settings { steps, deadline, .. } = settings;
+        Self { left: steps, next_look: steps.saturating_sub(Self::STEPS_BETWEEN_LOOKS), deadline }
+    }
+
+    #[inline]
+    pub fn spend(&mut self, steps: u64) -> Flow<()> {
+        self.left = self.left.checked_sub(steps).ok_or_else(Stop::out_of_budget)?;
+        if self.left < self.next_look {
+            self.next_look = self.left.saturating_sub(Self::STEPS_BETWEEN_LOOKS);
+            if self.deadline.is_some_and(|deadline| Instant::now() >= deadline) {
+                return Err(Stop::out_of_budget());
+            }
+        }
+        Ok(())
+    }
+
+    pub fn spend_on_elements(&mut self, count: u64) -> Flow<()> {
+        self.spend(count.saturating_mul(Self::ELEMENT_COST))
+    }
 }
 
 /// Why a run cannot go on.
