@@ -84,6 +84,10 @@ impl Pair {
         self.global(id).is_some_and(|global| global.lone)
     }
 
+    pub fn has_lone_global(&self) -> bool {
+        self.globals.iter().any(|(_, global)| global.lone)
+    }
+
     pub fn is_hidden(&self, id: GlobalId) -> bool {
         self.global(id).is_some_and(|global| global.hidden)
     }

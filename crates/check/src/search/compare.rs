@@ -10,8 +10,8 @@ use equiv_ir::interp::{
 use equiv_ir::{FaultKind, FloatType, GlobalData, GlobalId, IntKind, IntType, Shape, Sharing, Type, TypeId};
 
 use super::counterexample::{Difference, Leftover, Spot};
-use super::first_call::Start;
 use super::heap::{Byte, Layouts, padding_lengths};
+use super::moment::{Moment, Start};
 use super::parts::{from_bits, through_refs, type_at, untyped};
 use crate::Side;
 use crate::pair::Pair;
@@ -23,12 +23,14 @@ const MAX_LEFTOVERS: usize = 64;
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) struct Unsure(pub &'static str);
 
+pub(super) const LONE_GLOBAL: Unsure = Unsure("a global that only one side has is changed");
+
 /// Whether something differs.
 type Differs = Result<bool, Unsure>;
 
 pub(super) struct Comparison<'a> {
     pub pair: &'a Pair,
-    pub first_call: bool,
+    pub moment: &'a Moment,
     /// Gives the answers that the runs got.
     pub environment: &'a mut dyn Environment,
     /// The sides that the two runs are of.
@@ -98,7 +100,7 @@ impl Comparison<'_> {
     }
 
     fn start(&mut self, run: usize) -> Start<'_> {
-        Start { pair: self.pair, side: self.sides[run], first_call: self.first_call, rest: self.environment }
+        Start { pair: self.pair, side: self.sides[run], moment: self.moment, rest: self.environment }
     }
 
     fn events(&mut self, old: &Event, new: &Event) -> Differs {
@@ -148,7 +150,7 @@ impl Comparison<'_> {
     /// Whether a difference in this global, if it is one, can be seen from outside now.
     fn counts(&self, global: Option<GlobalId>) -> Differs {
         match global {
-            Some(global) if self.pair.is_lone(global) => Err(Unsure("a global that only one side has is changed")),
+            Some(global) if self.pair.is_lone(global) => Err(LONE_GLOBAL),
             Some(global) if !self.at_end && self.pair.is_hidden(global) => {
                 Err(Unsure("a private global differs at a call"))
             }

@@ -13,7 +13,8 @@ pub struct Counterexample {
     pub module: Module,
     /// The parameters that the arguments are for, and the type of the results.
     pub signature: Signature,
-    /// The input. It holds only what one of the runs used.
+    /// The input. It holds only what one of the runs used. Where one side lacks a global, it holds what earlier calls
+    /// can leave in the globals, and the rest of them have their initial values.
     pub input: Input,
     /// Whether each side's globals hold their own initial values, which `input` then leaves out.
     pub first_call: bool,

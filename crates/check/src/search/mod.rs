@@ -5,10 +5,10 @@
 mod compare;
 mod counterexample;
 mod exhaust;
-mod first_call;
 mod generate;
 mod guide;
 mod heap;
+mod moment;
 mod mutate;
 mod numbers;
 mod parts;
@@ -31,6 +31,7 @@ pub(crate) use heap::pointee_alignment;
 
 use crate::pair::Pair;
 use exhaust::Space;
+use moment::Moment;
 use survey::Survey;
 use tester::{Bench, Tester};
 use trial::{Case, Doubt, Finding, Runner};
@@ -97,8 +98,8 @@ impl<'p> Search<'p> {
         semantics: Semantics,
     ) -> Result<Counterexample, Inconclusive> {
         let pair = self.runner.pair;
-        let first_call = pair.can_start() && pair.globals.iter().any(|(_, global)| global.lone);
-        let mut case = Case { input: Input::default(), first_call, semantics, steps: REPLAY_STEPS };
+        let moment = if pair.can_start() && pair.has_lone_global() { Moment::First } else { Moment::Any };
+        let mut case = Case { input: Input::default(), moment, semantics, steps: REPLAY_STEPS };
         Err(match self.runner.judge(&mut case, environment, None) {
             Finding::Differs(_) => return self.report(case).ok_or(Inconclusive::Agrees),
             Finding::Agrees => Inconclusive::Agrees,
@@ -134,7 +135,7 @@ impl<'p> Search<'p> {
         let end = self.runner.work.saturating_add(work);
         while next < space.count && self.runner.work < end && self.runner.has_time() {
             let input = Input::new(space.value(next).fields().to_vec());
-            let mut case = Case { input, first_call: false, semantics: Semantics::default(), steps: REPLAY_STEPS };
+            let mut case = Case { input, moment: Moment::Any, semantics: Semantics::default(), steps: REPLAY_STEPS };
             for index in 0..self.profiles.len() {
                 case.semantics = self.profiles[index];
                 let finding = self.runner.judge_closed(&mut case);
@@ -163,7 +164,7 @@ impl<'p> Search<'p> {
     fn report(&mut self, mut case: Case) -> Option<Counterexample> {
         self.runner.deadline += GRACE;
         let Finding::Differs(divergence) = self.runner.judge_closed(&mut case) else { return None };
-        let (case, divergence) = shrink::shrink(&mut self.runner, &self.survey, case, divergence);
+        let (mut case, divergence) = shrink::shrink(&mut self.runner, &self.survey, case, divergence);
         let mut others = self.profiles.iter().filter(|&&semantics| semantics != case.semantics).peekable();
         let agrees = |&semantics: &Semantics| {
             matches!(self.runner.judge_closed(&mut Case { semantics, ..case.clone() }), Finding::Agrees)
@@ -181,11 +182,15 @@ impl<'p> Search<'p> {
             std::mem::swap(&mut old, &mut new);
             state.iter_mut().for_each(|leftover| std::mem::swap(&mut leftover.old, &mut leftover.new));
         }
+        if let Moment::Later(changed) = &case.moment {
+            case.input.globals.extend(changed.globals.clone());
+            case.input.memory.extend(&changed.memory);
+        }
         Some(Counterexample {
             module: without_functions(&pair.module),
             signature: pair.module.functions[pair.old].signature.clone(),
             input: case.input,
-            first_call: case.first_call,
+            first_call: matches!(case.moment, Moment::First),
             semantics: case.semantics,
             other_profiles_agree,
             old,

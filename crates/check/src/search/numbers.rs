@@ -107,7 +107,8 @@ pub(super) fn pick<T: Clone>(rng: &mut Rng, items: &[T]) -> Option<T> {
     rng.choice(items).cloned()
 }
 
-fn remember<T>(rng: &mut Rng, memory: &mut Vec<T>, item: T) {
+/// Keeps an item among a few, in place of any other.
+pub(super) fn remember<T>(rng: &mut Rng, memory: &mut Vec<T>, item: T) {
     if memory.len() < REMEMBERED { memory.push(item) } else { memory[rng.usize(..REMEMBERED)] = item }
 }
 

@@ -84,7 +84,7 @@ impl<'p> Shrinker<'_, 'p> {
     fn with_input(&self, input: Input) -> Case {
         let is_unfinished = self.divergence.runs.iter().any(|run| run.outcome == Outcome::OutOfBudget);
         let steps = if is_unfinished { self.case.steps } else { 2 * self.divergence.steps() + 10_000 };
-        Case { input, steps, ..self.case }
+        Case { input, steps, moment: self.case.moment.clone(), semantics: self.case.semantics }
     }
 
     /// Makes an edit, and keeps it if the difference stays.

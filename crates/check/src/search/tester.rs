@@ -11,7 +11,9 @@ use fastrand::Rng;
 
 use super::generate::Generator;
 use super::guide::Guide;
+use super::moment::Moment;
 use super::mutate::mutate;
+use super::numbers::{pick, remember};
 use super::survey::Survey;
 use super::trial::{Case, Finding, Runner};
 use crate::Side;
@@ -32,6 +34,8 @@ pub(super) struct Tester {
     pub rng: Rng,
     pub guide: Guide,
     trials: u64,
+    /// Some of the moments that calls have led to.
+    moments: Vec<Moment>,
     /// The work done in each tier.
     spent: [u64; TIERS.len()],
     /// For each tier, a case that ran out of steps in the one below, and whether OLD finished.
@@ -56,7 +60,14 @@ impl<'a> Bench<'a, '_> {
 impl Tester {
     pub fn new(runner: &Runner<'_>) -> Self {
         let guide = Guide::new(&runner.pair.module.types);
-        Self { rng: Rng::with_seed(0), guide, trials: 0, spent: [0; TIERS.len()], postponed: Default::default() }
+        Self {
+            rng: Rng::with_seed(0),
+            guide,
+            trials: 0,
+            moments: Vec::new(),
+            spent: [0; TIERS.len()],
+            postponed: Default::default(),
+        }
     }
 
     /// Goes on for about this much work.
@@ -98,17 +109,22 @@ impl Tester {
                 self.attempt(bench, case, &mut generator)
             }
             None => {
-                let first_call = self.wants_first_call(bench);
-                let case = Case { input: Input::default(), first_call, semantics: Semantics::default(), steps };
+                let moment = self.moment(bench);
+                let case = Case { input: Input::default(), moment, semantics: Semantics::default(), steps };
                 self.attempt(bench, case, &mut generator)
             }
         }
     }
 
-    fn wants_first_call(&mut self, bench: &Bench<'_, '_>) -> bool {
+    fn moment(&mut self, bench: &mut Bench<'_, '_>) -> Moment {
         let pair = bench.runner.pair;
-        pair.can_start()
-            && (pair.globals.iter().any(|(_, global)| global.lone) || (pair.caveat.is_some() && self.rng.bool()))
+        if let Some(next) = bench.runner.next_moment.take() {
+            remember(&mut self.rng, &mut self.moments, next);
+        }
+        if !pair.can_start() || !(pair.has_lone_global() || (pair.caveat.is_some() && self.rng.bool())) {
+            return Moment::Any;
+        }
+        pick(&mut self.rng, &self.moments).filter(|_| self.rng.bool()).unwrap_or(Moment::First)
     }
 
     /// Tries a case in each profile.

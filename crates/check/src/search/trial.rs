@@ -5,10 +5,10 @@ use std::time::Instant;
 use equiv_ir::interp::{Environment, Event, Input, Interpreter, Observer, Outcome, Recorder, Run, Settings, Zeros};
 use equiv_ir::{Fault, FaultKind, Op, Semantics, Span, Terminator};
 
-use super::compare::{Comparison, Unsure};
+use super::compare::{Comparison, LONE_GLOBAL, Unsure};
 use super::counterexample::{Difference, Leftover};
-use super::first_call::Start;
 use super::heap::{Layouts, is_aligned};
+use super::moment::{Moment, Start};
 use super::parts::{self, Root};
 use crate::Side;
 use crate::pair::Pair;
@@ -20,7 +20,7 @@ const RUN_COST: u64 = 40;
 #[derive(Clone, Debug)]
 pub(super) struct Case {
     pub input: Input,
-    pub first_call: bool,
+    pub moment: Moment,
     pub semantics: Semantics,
     /// The budget of each run.
     pub steps: u64,
@@ -67,6 +67,8 @@ pub(super) struct Runner<'p> {
     pub admitted: bool,
     /// Why the first inconclusive trial was so, or the first whose runs parted, and the source of that.
     pub doubt: Option<Doubt>,
+    /// A moment that a trial has reached, for the search to go on from.
+    pub next_moment: Option<Moment>,
 }
 
 impl<'p> Runner<'p> {
@@ -81,6 +83,7 @@ impl<'p> Runner<'p> {
             work: 0,
             admitted: false,
             doubt: None,
+            next_moment: None,
         }
     }
 
@@ -100,7 +103,7 @@ impl<'p> Runner<'p> {
         let mut settings = Settings::new(case.semantics, case.steps);
         (settings.relocated, settings.deadline) = (relocated, Some(self.deadline));
         let rest = &mut Recorder { types: &self.pair.module.types, input: &mut case.input, source };
-        let environment = &mut Start { pair: self.pair, side, first_call: case.first_call, rest };
+        let environment = &mut Start { pair: self.pair, side, moment: &case.moment, rest };
         let run = match observer {
             Some(observer) => self.interpreter.observe(self.pair.entry(side), environment, settings, observer),
             None => self.interpreter.run(self.pair.entry(side), environment, settings),
@@ -132,7 +135,11 @@ impl<'p> Runner<'p> {
         let runs = [old, new];
         let unfinished = runs.iter().position(|run| run.outcome == Outcome::OutOfBudget);
         self.admitted |= unfinished.is_none();
-        let (difference, state) = match self.compare(case, source, &runs, [Side::Old, Side::New]) {
+        let compared = self.compare(case, source, &runs, [Side::Old, Side::New]);
+        if compared.0 == Err(LONE_GLOBAL) {
+            self.next_moment = self.moment_after(case, source, &runs);
+        }
+        let (difference, state) = match compared {
             (Ok(None), _) if let Some(at) = unfinished => return Finding::OutOfBudget([Side::Old, Side::New][at]),
             (Ok(None), _) if self.trim(&mut case.input, &runs) => return self.judge(case, source, None),
             (Ok(None), _) if runs[1].froze => {
@@ -147,6 +154,19 @@ impl<'p> Runner<'p> {
             Some(reason) => self.doubtful(reason, divergence.spans(), true),
             None => Finding::Differs(Box::new(divergence)),
         }
+    }
+
+    /// The moment after runs that differ only in globals that one side lacks, if nothing outside has had a hand in it.
+    fn moment_after(&self, case: &mut Case, source: &mut dyn Environment, runs: &[Run; 2]) -> Option<Moment> {
+        let is_plain = |run: &Run| run.result.is_some() && run.unseen.is_none() && !run.froze;
+        if !runs.iter().all(is_plain) || !case.input.writes.is_empty() || self.pair.caveat.is_some() {
+            return None;
+        }
+        case.moment.after(
+            self.pair,
+            runs,
+            &mut Recorder { types: &self.pair.module.types, input: &mut case.input, source },
+        )
     }
 
     fn doubtful(&mut self, reason: String, spans: Vec<Span>, parted: bool) -> Finding {
@@ -188,9 +208,8 @@ impl<'p> Runner<'p> {
         let layouts =
             if case.input.sizes.is_empty() { Layouts::default() } else { Layouts::of_input(pair, &case.input) };
         let environment = &mut Recorder { types: &pair.module.types, input: &mut case.input, source };
-        let first_call = case.first_call;
-        let mut comparison =
-            Comparison { pair, first_call, environment, sides, layouts, state: Vec::new(), at_end: false };
+        let moment = &case.moment;
+        let mut comparison = Comparison { pair, moment, environment, sides, layouts, state: Vec::new(), at_end: false };
         (comparison.runs(old, new), comparison.state)
     }
 
@@ -223,7 +242,7 @@ impl<'p> Runner<'p> {
         if runs[0].froze {
             return Some("whether they differ depends on the value that frozen poison takes".into());
         }
-        if !case.first_call && self.pair.globals.iter().any(|(_, global)| global.lone) {
+        if matches!(case.moment, Moment::Any) && self.pair.has_lone_global() {
             return Some(
                 "they differ only if a global that one side lacks holds a value that it may never hold".into(),
             );
