@@ -74,7 +74,7 @@ impl<T> RangeInclusive<T> {
         T: PartialOrd<U>,
         U: PartialOrd<T>,
     {
-        self.start <= *item && if self.exhausted { *item < self.end } else { *item <= self.end }
+        self.start <= *item && *item <= self.end && !self.exhausted
     }
 
     pub fn is_empty(&self) -> bool

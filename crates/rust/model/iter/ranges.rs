@@ -2,7 +2,7 @@
 
 /// The types whose ranges can be iterated.
 trait Step: Copy + PartialOrd {
-    /// The value must not be the last of its type.
+    /// After the last value of the type, the result must not be used.
     fn __up(self) -> Self;
 
     /// As `__up`, but overflows as `+` does.
@@ -17,6 +17,8 @@ trait Step: Copy + PartialOrd {
 
     /// The steps up to a value that is no smaller, if their number fits.
     fn __distance(self, end: Self) -> Option<usize>;
+
+    fn __first() -> Self;
 
     fn __last() -> Self;
 }
@@ -46,6 +48,10 @@ impl Step for Int {
     fn __distance(self, end: Int) -> Option<usize> {
         let distance = wrapping_sub(end, self) as IntUnsigned;
         if IntBits <= 64 || distance == (distance as usize) as IntUnsigned { Some(distance as usize) } else { None }
+    }
+
+    fn __first() -> Int {
+        IntMin
     }
 
     fn __last() -> Int {
@@ -85,6 +91,10 @@ impl Step for char {
 
     fn __distance(self, end: char) -> Option<usize> {
         Some(wrapping_sub(char_rank(end), char_rank(self)) as usize)
+    }
+
+    fn __first() -> char {
+        char::MIN
     }
 
     fn __last() -> char {
@@ -181,6 +191,7 @@ impl<A: Step> ExactSizeIterator for Range<A> {
     }
 }
 
+/// The ends pass each other, as in `while i <= end`, so `exhausted` is set only where one of them wraps around.
 impl<A: Step> Iterator for RangeInclusive<A> {
     type Item = A;
 
@@ -189,11 +200,7 @@ impl<A: Step> Iterator for RangeInclusive<A> {
             return None;
         }
         let item = self.start;
-        if item < self.end {
-            self.start = item.__up();
-        } else {
-            self.exhausted = true;
-        }
+        (self.start, self.exhausted) = (item.__up(), item == A::__last());
         Some(item)
     }
 
@@ -229,8 +236,9 @@ impl<A: Step> Iterator for RangeInclusive<A> {
 
     fn __skip_now(&mut self, n: usize) -> usize {
         if n > 0 && !self.is_empty() {
-            self.exhausted = !is_further(self.start, self.end, wrapping_sub(n, 1));
-            self.start = if self.exhausted { self.end } else { self.start.__up_by(n) };
+            let before = wrapping_sub(n, 1);
+            self.start = if is_further(self.start, self.end, before) { self.start.__up_by(before) } else { self.end };
+            Iterator::next(self);
         }
         0
     }
@@ -248,18 +256,15 @@ impl<A: Step> DoubleEndedIterator for RangeInclusive<A> {
             return None;
         }
         let item = self.end;
-        if self.start < item {
-            self.end = item.__down();
-        } else {
-            self.exhausted = true;
-        }
+        (self.end, self.exhausted) = (item.__down(), item == A::__first());
         Some(item)
     }
 
     fn nth_back(&mut self, n: usize) -> Option<A> {
         if n > 0 && !self.is_empty() {
-            self.exhausted = !is_further(self.start, self.end, wrapping_sub(n, 1));
-            self.end = if self.exhausted { self.start } else { self.end.__down_by(n) };
+            let before = wrapping_sub(n, 1);
+            self.end = if is_further(self.start, self.end, before) { self.end.__down_by(before) } else { self.start };
+            DoubleEndedIterator::next_back(self);
         }
         DoubleEndedIterator::next_back(self)
     }

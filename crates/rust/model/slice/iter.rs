@@ -1,4 +1,6 @@
 //! Iterators over the elements of slices and vectors. Each keeps the whole sequence and two indices into it.
+//!
+//! Skipping may take `front` past `back`, as it does the index of a loop written by hand, to which it then stays equal.
 
 #[at(slice::Iter)]
 pub struct SliceIter<'a, T> {
@@ -24,7 +26,7 @@ pub struct OwnedIter<T> {
 
 impl<'a, T> SliceIter<'a, T> {
     pub fn as_slice(&self) -> &'a [T] {
-        seq_slice(self.items, self.front, wrapping_sub(self.back, self.front))
+        seq_slice(self.items, self.front.min(self.back), self.back.saturating_sub(self.front))
     }
 
     fn __item(&mut self, at: usize) -> &'a T {
@@ -36,7 +38,7 @@ impl<'a, T> SliceIter<'a, T> {
 
 impl<'a, T> SliceIterMut<'a, T> {
     pub fn into_slice(self) -> &'a mut [T] {
-        seq_slice_mut(self.items, self.front, wrapping_sub(self.back, self.front))
+        seq_slice_mut(self.items, self.front.min(self.back), self.back.saturating_sub(self.front))
     }
 
     fn __item(&mut self, at: usize) -> &'a mut T {
@@ -48,7 +50,7 @@ impl<'a, T> SliceIterMut<'a, T> {
 
 impl<T> OwnedIter<T> {
     pub fn as_slice(&self) -> &[T] {
-        seq_slice(self.items.value.as_slice(), self.front, wrapping_sub(self.back, self.front))
+        seq_slice(self.items.value.as_slice(), self.front.min(self.back), self.back.saturating_sub(self.front))
     }
 
     fn __item(&mut self, at: usize) -> T {
@@ -64,7 +66,7 @@ impl<T> OwnedIter<T> {
 
 impl<T> Drop for OwnedIter<T> {
     fn drop(&mut self) {
-        self.__discard(self.front, wrapping_sub(self.back, self.front));
+        self.__discard(self.front.min(self.back), self.back.saturating_sub(self.front));
     }
 }
 
@@ -97,11 +99,11 @@ impl<T> Iterator for Cursor<T> {
     }
 
     fn size_hint(&self) -> (usize, Option<usize>) {
-        exactly(wrapping_sub(self.back, self.front))
+        exactly(self.back.saturating_sub(self.front))
     }
 
     fn count(self) -> usize {
-        wrapping_sub(self.back, self.front)
+        self.back.saturating_sub(self.front)
     }
 
     fn last(mut self) -> Option<Self::Item> {
@@ -109,8 +111,8 @@ impl<T> Iterator for Cursor<T> {
     }
 
     fn nth(&mut self, n: usize) -> Option<Self::Item> {
-        let count = n.min(wrapping_sub(self.back, self.front));
-        self.__discard(self.front, count);
+        let count = n.min(self.back.saturating_sub(self.front));
+        self.__discard(self.front.min(self.back), count);
         self.front = wrapping_add(self.front, count);
         Iterator::next(self)
     }
@@ -119,7 +121,7 @@ impl<T> Iterator for Cursor<T> {
         if needs_drop::<Self::Item>() {
             return n;
         }
-        self.front = wrapping_add(self.front, n.min(wrapping_sub(self.back, self.front)));
+        self.front = self.front.saturating_add(n);
         0
     }
 
@@ -145,7 +147,7 @@ impl<T> DoubleEndedIterator for Cursor<T> {
     }
 
     fn nth_back(&mut self, n: usize) -> Option<Self::Item> {
-        let count = n.min(wrapping_sub(self.back, self.front));
+        let count = n.min(self.back.saturating_sub(self.front));
         self.back = wrapping_sub(self.back, count);
         self.__discard(self.back, count);
         DoubleEndedIterator::next_back(self)
@@ -155,7 +157,7 @@ impl<T> DoubleEndedIterator for Cursor<T> {
 #[each(Cursor in SliceIter | SliceIterMut | OwnedIter)]
 impl<T> ExactSizeIterator for Cursor<T> {
     fn len(&self) -> usize {
-        wrapping_sub(self.back, self.front)
+        self.back.saturating_sub(self.front)
     }
 }
 

@@ -16,7 +16,7 @@ use index::{Entry, Index, Kind};
 macro_rules! embed {
     ($($file:literal)*) => {
         /// Each file's name and text.
-        const FILES: &[(&str, &str)] = &[$(($file, include_str!(concat!("../../model/", $file, ".rs")))),*];
+        static FILES: &[(&str, &str)] = &[$(($file, include_str!(concat!("../../model/", $file, ".rs")))),*];
     };
 }
 

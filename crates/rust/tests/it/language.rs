@@ -91,3 +91,8 @@ fn corners() {
 fn edition_2015() {
     check("edition_2015", 2015);
 }
+
+#[test]
+fn macros() {
+    check("macros", 2021);
+}
