@@ -15,6 +15,8 @@ use crate::{Method, Options, Report, Verdict, Version, induct};
 
 /// The number of instructions, once calls are inlined, from which callees are first tried as uninterpreted functions.
 const LARGE_FUNCTION: u64 = 3_000;
+/// How many of the places where an induction failed are tried as counterexamples.
+const MOST_LEADS: usize = 4;
 /// The share of the timeout that the search gets. The rest is for winding up.
 const USABLE_TIME: f64 = 0.95;
 /// The numbers of turns to which loops are unrolled: each covers a loop over the bits or digits of a common type.
@@ -210,7 +212,25 @@ impl Driver<'_, '_> {
         let applies =
             if loops == Loops::Summarise { !self.builds[build].is_loop_free } else { self.obstacles.has_no_loop() };
         if applies && let Some(goal) = self.goal(build, loops, deadline).filter(Goal::has_loops) {
+            self.session.leads.clear();
             self.builds[build].proof = induct::prove(&mut self.session, &goal, deadline);
+            if self.builds[build].proof.is_none() {
+                self.follow_leads(build, &goal)?;
+            }
+        }
+        Continue(())
+    }
+
+    /// Replays the inputs on which a failed induction saw the loops part.
+    fn follow_leads(&mut self, build: usize, goal: &Goal) -> Flow {
+        let deadline = share(self.deadline, 5);
+        for lead in std::mem::take(&mut self.session.leads).into_iter().take(MOST_LEADS) {
+            let levels =
+                Realism::new(&mut self.session.values, &self.pair.module, &lead).levels(&mut self.session.values);
+            let query = [&lead[..], &self.inputs.facts, levels.last().copied().as_slice()].concat();
+            if let Answer::Sat(model) = self.session.solve(&query, share(deadline, 2)) {
+                self.replay(build, goal, &model, Method::Induction)?;
+            }
         }
         Continue(())
     }

@@ -221,7 +221,23 @@ impl Executor<'_, '_> {
         let Some(region) = self.region(state, pointer) else { return Ok(self.values.terms.bv(bytes as u32 * 8, 0)) };
         let keys: Vec<Term> =
             (0..self.in_units(state, pointer, bytes)?).map(|at| self.key(state, pointer, at)).collect();
-        Ok(self.gather(if contents { region.bytes } else { region.defined }, &keys, 0, &mut FxHashMap::default()))
+        let array = if contents { region.bytes } else { region.defined };
+        let word = self.gather(array, &keys, 0, &mut FxHashMap::default());
+        // `restrict` says that whole accesses are apart, so the load is put in the same words for it to apply at once.
+        let (mut apart, mut older) = (Term::TRUE, array);
+        while let Some(&(before, written, size)) =
+            self.restricted_stores.get(&older).filter(|(_, written, _)| written.based_on != pointer.based_on)
+        {
+            let own = self.values.size(bytes);
+            let overlap = self.overlap(state, (pointer, own), (written, size));
+            let clear = self.values.terms.not(overlap);
+            (apart, older) = (self.values.terms.and(apart, clear), before);
+        }
+        if older == array {
+            return Ok(word);
+        }
+        let earlier = self.gather(older, &keys, 0, &mut FxHashMap::default());
+        Ok(self.values.terms.ite(apart, earlier, word))
     }
 
     /// Loads through a pointer whose object is a choice that includes a constant global, case by case.
@@ -314,11 +330,16 @@ impl Executor<'_, '_> {
         }
         let keys: Vec<Term> =
             (0..self.in_units(state, pointer, (width / 8).into())?).map(|at| self.key(state, pointer, at)).collect();
-        self.update(state, condition, pointer, |executor, which, array| {
-            (0..).zip(&keys).fold(array, |array, (at, &key)| {
+        self.update(state, condition, pointer, |executor, which, before| {
+            let after = (0..).zip(&keys).fold(before, |array, (at, &key)| {
                 let element = executor.values.terms.extract(words[which], (at + 1) * unit - 1, at * unit);
                 executor.values.terms.store(array, key, element)
-            })
+            });
+            if !executor.restricted.is_empty() && before < after {
+                let size = executor.values.size((width / 8).into());
+                executor.restricted_stores.insert(after, (before, pointer, size));
+            }
+            after
         });
         Ok(())
     }

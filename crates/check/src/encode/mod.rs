@@ -36,7 +36,7 @@ pub(crate) use program::Program;
 pub(crate) use stops::{Gap, Stop, Stops};
 
 use crate::Side;
-use crate::symbolic::{CellId, Sym, Values};
+use crate::symbolic::{CellId, Pointer, Sym, Values};
 use flow::Frame;
 use objects::Origin;
 use path::{Path, Paths};
@@ -109,6 +109,8 @@ struct Executor<'e, 'a> {
     /// The objects and `restrict` parameters whose pointers were seen to escape, on this attempt or an earlier one.
     escaped: &'e mut FxHashSet<Origin>,
     restricted: Vec<restrict::Restricted>,
+    /// For an array that a store made under `restrict`: the array before it, and the store's pointer and size.
+    restricted_stores: FxHashMap<Term, (Term, Pointer, Term)>,
     /// What each key of a memory array was made of.
     keys: FxHashMap<Term, memory::Key>,
     /// The number of live stack objects in shared memory.
@@ -152,6 +154,7 @@ pub(crate) fn encode<'a>(
             record: Record::default(),
             escaped: &mut escaped,
             restricted: Vec::new(),
+            restricted_stores: FxHashMap::default(),
             keys: FxHashMap::default(),
             stack_height: 0,
             allocates_freely: false,

@@ -107,7 +107,7 @@ impl Executor<'_, '_> {
             let earlier = self.record.accesses.iter().skip(first_access).rev().take(MOST_COMPARED);
             let rivals = earlier.filter(|other| is_through(other) != is_through(&access) && (writes || other.writes));
             for other in rivals.copied().collect::<Vec<_>>() {
-                let overlap = self.overlap(state, access, other);
+                let overlap = self.overlap(state, (pointer, size), (other.pointer, other.size));
                 conflicts.push(self.values.terms.and_all(&[condition, other.made, overlap]));
             }
         }
@@ -120,32 +120,33 @@ impl Executor<'_, '_> {
         let (objects, offsets) = (self.values.terms.bv_sort(OBJECT_BITS), self.values.terms.bv_sort(64));
         let (object, offset) =
             (self.values.apply("watched.object", &[], objects), self.values.apply("watched.offset", &[], offsets));
-        let watched =
-            Access { pointer: Pointer { object, offset, ..access.pointer }, size: self.values.size(1), ..access };
+        let watched = (Pointer { object, offset, ..access.pointer }, self.values.size(1));
         let region = access.pointer.region;
         let regions = self.values.apply("watched.region", &[], offsets);
         let own = self.values.size(u64::from(region.depth) << 32 | u64::from(region.index));
-        let (same_region, overlap) = (self.values.terms.eq(regions, own), self.overlap(state, access, watched));
+        let (same_region, overlap) =
+            (self.values.terms.eq(regions, own), self.overlap(state, (access.pointer, access.size), watched));
         self.values.terms.and(same_region, overlap)
     }
 
-    fn overlap(&mut self, state: &State, a: Access, b: Access) -> Term {
-        if a.pointer.region != b.pointer.region {
+    /// Whether two runs of bytes, each a pointer and a size, have one in common.
+    pub(super) fn overlap(
+        &mut self,
+        state: &State,
+        (a, size_a): (Pointer, Term),
+        (b, size_b): (Pointer, Term),
+    ) -> Term {
+        if a.region != b.region {
             return Term::FALSE;
         }
         let one = self.values.size(1);
         let [size_a, size_b] =
-            [a, b].map(|access| self.count_in_units(state, access.pointer, access.size).unwrap_or(one));
+            [(a, size_a), (b, size_b)].map(|(pointer, size)| self.count_in_units(state, pointer, size).unwrap_or(one));
         let (zero, terms) = (self.values.size(0), &mut self.values.terms);
-        let (ahead, behind) =
-            (terms.bv_sub(b.pointer.offset, a.pointer.offset), terms.bv_sub(a.pointer.offset, b.pointer.offset));
+        let (ahead, behind) = (terms.bv_sub(b.offset, a.offset), terms.bv_sub(a.offset, b.offset));
         let (b_in_a, a_in_b) = (terms.ult(ahead, size_a), terms.ult(behind, size_b));
-        let parts = [
-            terms.eq(a.pointer.object, b.pointer.object),
-            terms.or(b_in_a, a_in_b),
-            terms.ne(size_a, zero),
-            terms.ne(size_b, zero),
-        ];
+        let parts =
+            [terms.eq(a.object, b.object), terms.or(b_in_a, a_in_b), terms.ne(size_a, zero), terms.ne(size_b, zero)];
         terms.and_all(&parts)
     }
 }

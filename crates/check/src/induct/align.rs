@@ -4,6 +4,7 @@ use std::time::Instant;
 
 use equiv_solver::{Sort, Term, Terms};
 
+use super::Node;
 use super::sample::{self, Simulation};
 use super::turn::{initial_state, turns};
 use crate::encode::LoopSummary;
@@ -26,8 +27,9 @@ pub(super) struct Alignment {
 impl Alignment {
     const IN_STEP: Self = Self { peel: [0; 2], stride: [1; 2], looks_ahead: false };
 
-    pub fn alone(terms: &Terms, summary: &LoopSummary) -> Self {
-        Self { looks_ahead: has_flag(terms, summary), ..Self::IN_STEP }
+    /// What is left of a loop starts with the turn that its partner did not make, which tends to settle a flag.
+    pub fn alone(terms: &Terms, node: &Node) -> Self {
+        Self { peel: [node.remainders.min(1).into(), 0], looks_ahead: has_flag(terms, &node.summary), ..Self::IN_STEP }
     }
 
     pub fn describe(self) -> String {

@@ -3,7 +3,8 @@
 use equiv_solver::{Op, Sort, Term, Terms};
 use rustc_hash::FxHashSet;
 
-use super::product::{Product, Variable};
+use super::Node;
+use super::product::{Product, STEPS, Variable};
 use super::turn::{dependents, results, with_inner};
 
 /// The most terms of the turns that a variable is compared with, and the most comparisons that suggest bounds.
@@ -53,7 +54,7 @@ struct Guesser<'g> {
     atoms: Vec<Term>,
 }
 
-pub(super) fn guess(terms: &mut Terms, product: &Product, goal: &[Term], foreign: &FxHashSet<Term>) -> Vec<Candidate> {
+pub(super) fn guess(terms: &mut Terms, product: &Product, nodes: &[Node], goal: &[Term]) -> Vec<Candidate> {
     let first_turns = || product.members.iter().map(|member| &member.turns[0]);
     let inner = with_inner(first_turns().flat_map(|turn| &turn.loops));
     let tests: Vec<Term> =
@@ -81,8 +82,10 @@ pub(super) fn guess(terms: &mut Terms, product: &Product, goal: &[Term], foreign
         guesser.orders(variable);
     }
     guesser.bounds();
-    if product.members.len() == 1 {
-        guesser.closed_forms(goal, foreign);
+    if let [node] = nodes {
+        guesser.closed_forms(goal, &results(&node.summary).collect());
+    } else {
+        guesser.write_backs(nodes, goal);
     }
     guesser.found.sort_by_key(|candidate| candidate.kind);
     guesser.found
@@ -176,7 +179,7 @@ impl Guesser<'_> {
 
     /// That the number of steps fits a counter's width, so that a variable of that width can stand for it.
     fn narrow_count(&mut self, width: u32) {
-        let (count, narrow) = (self.product.count, self.terms.bv_var("steps", width));
+        let (count, narrow) = (self.product.count, self.terms.bv_var(STEPS, width));
         let high = self.terms.extract(count, 63, width);
         let (zero, value) = (self.terms.bv(64 - width, 0), self.terms.resize(narrow, 64, false));
         let formula = self.terms.eq(high, zero);
@@ -325,6 +328,33 @@ impl Guesser<'_> {
                 let later = self.terms.or(is_first, formula);
                 self.claim(Kind::Bound, formula, None);
                 self.claim(Kind::Bound, later, None);
+            }
+        }
+    }
+
+    /// That one side's array is what the other side makes of its own after the loop, as when a store is sunk.
+    fn write_backs(&mut self, nodes: &[Node], goal: &[Term]) {
+        for (member, node) in nodes.iter().enumerate() {
+            let own = self
+                .product
+                .variables
+                .iter()
+                .filter(|variable| variable.member == member)
+                .map(|variable| variable.term);
+            let renaming: Vec<(Term, Term)> =
+                node.summary.variables.iter().map(|variable| variable.term).zip(own).collect();
+            let after = dependents(self.terms, goal, &renaming.iter().map(|&(result, _)| result).collect());
+            let stores = self
+                .terms
+                .post_order(goal)
+                .into_iter()
+                .filter(|term| after.contains(term) && self.terms.op(*term) == Op::Store);
+            let mut substitution = renaming.into_iter().collect();
+            for store in stores.take(MOST_ATOMS).collect::<Vec<_>>() {
+                let value = self.terms.substitute(store, &mut substitution);
+                for variable in self.product.variables.iter().filter(|variable| variable.member != member) {
+                    self.matches(Kind::Derived, variable.term, value);
+                }
             }
         }
     }

@@ -3,7 +3,7 @@
 //! Sample runs remove most guesses before the solver is asked. The equalities that are left are substituted into the
 //! step, so that what the two loops share is again one term.
 
-use std::time::{Duration, Instant};
+use std::time::Instant;
 
 use equiv_solver::{Answer, Model, Op, Substitution, Term, Terms};
 use rustc_hash::FxHashSet;
@@ -11,13 +11,13 @@ use rustc_hash::FxHashSet;
 use super::Problem;
 use super::alike::merge_alike;
 use super::candidates::{Candidate, Kind};
-use super::product::Product;
+use super::product::{Product, STEPS};
 use super::sample::{self, MOST_TURNS, Simulation};
 use super::turn::{dependents, rewritten};
-use crate::prove::{Session, share};
+use crate::prove::{Notation, Session, share};
 
-/// The least time that one guess gets when they are checked one by one.
-const SHORTEST_QUERY: Duration = Duration::from_millis(40);
+/// The most steps that a run can be expected to replay.
+const LATEST_LEAD: u128 = 1 << 20;
 
 /// What holds before every step.
 pub(super) struct Invariant {
@@ -183,9 +183,9 @@ impl<'h> Houdini<'h> {
         let mut failed = FxHashSet::default();
         open.reverse();
         while let Some(claim) = open.pop() {
-            let slice = share(deadline, (open.len() as u32).clamp(2, 6)).max(Instant::now() + SHORTEST_QUERY);
+            let slice = share(deadline, (open.len() as u32).clamp(2, 6));
             let fails = session.values.terms.not(claim);
-            match session.solve(&[facts, &[fails]].concat(), Some(slice).filter(|&slice| slice < deadline)?) {
+            match session.solve(&[facts, &[fails]].concat(), Some(slice).filter(|_| Instant::now() < deadline)?) {
                 Answer::Unsat => open.retain(|&other| other != claim),
                 Answer::Unknown(_) => _ = failed.insert(claim),
                 Answer::Sat(model) => {
@@ -254,6 +254,22 @@ impl<'h> Houdini<'h> {
         chosen
     }
 
+    /// Notes a query whose models are inputs on which two variables that were equal part, and the loops then end. It
+    /// solves for the turn, however late that is.
+    fn leave_lead(&self, session: &mut Session, invariant: &mut Invariant, claims: &[Term], model: &Model) {
+        let terms = &mut session.values.terms;
+        let mut copies = self.candidates.iter().zip(claims).filter(|(candidate, _)| candidate.kind == Kind::Copy);
+        let (0, Some((_, &claim))) = (self.depth, copies.find(|&(_, &claim)| !model.eval(terms, claim).is_true()))
+        else {
+            return;
+        };
+        let (mut after_step, latest) = (self.product.step(terms).into_iter().collect(), terms.bv(64, LATEST_LEAD));
+        let goes_on = terms.substitute(self.product.steps, &mut after_step);
+        let wishes = [self.product.steps, terms.not(goes_on), terms.ule(self.product.count, latest)];
+        let wishes = wishes.map(|wish| terms.substitute(wish, &mut invariant.substitution));
+        session.leads.push([&invariant.step.facts[..], &wishes, &[terms.not(claim)]].concat());
+    }
+
     /// Brings back the definitions that were set aside and that rule out this state, if there are any.
     fn wake_violated(&mut self, terms: &mut Terms, invariant: &mut Invariant, model: &Model) -> bool {
         let (known, mut evaluator) = (self.candidates.len(), equiv_solver::Evaluator::new());
@@ -291,6 +307,7 @@ impl<'h> Houdini<'h> {
                     .iter()
                     .map(|&(variable, next)| (variable, terms.substitute(next, &mut invariant.substitution)))
                     .collect();
+                self.leave_lead(session, invariant, &claims, &model);
                 // The run from this state need not be a real one, so it says nothing of what was not assumed.
                 let dormant = std::mem::take(&mut self.dormant);
                 self.reject(session, &claims, model, &state, deadline);
@@ -307,10 +324,10 @@ impl<'h> Houdini<'h> {
 impl Invariant {
     /// The invariant for people.
     pub fn describe(&self, terms: &Terms) -> Vec<String> {
-        let definitions = self
-            .definitions
-            .iter()
-            .map(|&(variable, value)| format!("{} = {}", terms.show(variable), terms.show(value)));
-        definitions.chain(self.formulas.iter().map(|&formula| terms.show(formula))).collect()
+        let definitions = self.definitions.iter().filter(|&&(variable, _)| terms.name(variable) != Some(STEPS));
+        let definitions =
+            definitions.map(|&(variable, value)| (format!("{} = ", terms.name(variable).unwrap_or_default()), value));
+        let formulas = self.formulas.iter().map(|&formula| (String::new(), formula));
+        Notation::new(terms, false).lines(&definitions.chain(formulas).collect::<Vec<_>>())
     }
 }

@@ -37,9 +37,7 @@ pub(super) fn last_turn(session: &mut Session, summary: &LoopSummary) -> (Vec<Te
         summary.body.facts.iter().chain([&stops]).map(|&fact| terms.implies(has_last, fact)).collect();
     if summary.repeats != Term::FALSE {
         let count = if summary.body.loops.is_empty() { OPENING_TURNS } else { 1 };
-        let opening = turns(terms, summary, &initial_state(summary), summary.entered, count);
-        let ending = ending_among(terms, summary, &opening);
-        facts.push(ending);
+        facts.push(opening(terms, summary, count).0);
     }
     let inner = summary
         .body
@@ -47,6 +45,12 @@ pub(super) fn last_turn(session: &mut Session, summary: &LoopSummary) -> (Vec<Te
         .iter()
         .map(|inner| LoopSummary { entered: terms.and(has_last, inner.entered), ..inner.clone() });
     (facts, inner.collect())
+}
+
+/// What follows if the loop ends within its first turns, and for each of them whether it is the last.
+pub(super) fn opening(terms: &mut Terms, summary: &LoopSummary, count: usize) -> (Term, Vec<Term>) {
+    let turns = turns(terms, summary, &initial_state(summary), summary.entered, count);
+    (ending_among(terms, summary, &turns), turns.iter().map(|turn| turn.is_last).collect())
 }
 
 /// What holds of some turns in a row, and that one of them that does not repeat is the loop's last.
@@ -79,7 +83,7 @@ pub(super) fn derive(
 ) -> Option<Lemma> {
     let terms = &mut session.values.terms;
     let product = Product::new(terms, nodes, alignment);
-    let candidates = guess(terms, &product, goal, &nodes.iter().flat_map(|node| results(&node.summary)).collect());
+    let candidates = guess(terms, &product, nodes, goal);
     let context = [context, &product.opening_facts, &[product.starts]].concat();
     let inherited = context.len();
     let mut invariant = Houdini::new(&product, context, candidates, depth).run(session, deadline)?;
@@ -104,38 +108,36 @@ pub(super) fn derive(
     let endless = never_ending(terms, nodes, &mut invariant, &product);
     // The product's variables now stand for the state in which it makes no further step.
     let mut last = if in_step { invariant.formulas.clone() } else { invariant.step.facts.split_off(inherited) };
-    let (mut remainders, mut conditions) = (Vec::new(), vec![started, finishes]);
     if !in_step {
         let stuck = terms.not(product.steps);
         last.push(terms.substitute(stuck, &mut invariant.substitution));
     }
-    let known = terms.and_all(&[&last[..], &[started, finishes]].concat());
-    for (node, member) in nodes.iter().zip(&product.members) {
-        let has_inner = !node.summary.body.loops.is_empty();
-        let tail = &member.turns[..member.needed + if has_inner || nodes.len() == 1 { 0 } else { 1 }];
-        let ending = if in_step {
-            is_final(terms, &node.summary, &tail[0].start)
-        } else {
-            ending_among(terms, &node.summary, tail)
-        };
-        last.push(terms.substitute(ending, &mut invariant.substitution));
-        let endings = tail.iter().filter(|_| !in_step).map(|turn| turn.is_last);
-        conditions.extend(endings.map(|is_last| terms.substitute(is_last, &mut invariant.substitution)));
-        if !in_step && nodes.len() > 1 {
-            remainders.push(remainder(terms, &node.summary, &tail[..member.needed], known, &mut invariant));
-        }
-    }
-    let last = terms.and_all(&last);
-    let either = terms.ite(finishes, last, endless);
-    let facts = [product.opening_facts.clone(), vec![either]].concat();
-    let facts = facts.into_iter().map(|fact| terms.implies(started, fact)).collect();
-    Some(Lemma {
-        facts,
-        conditions,
-        remainders,
+    let (last, has_last, runs_on) = (terms.and_all(&last), terms.and(started, finishes), terms.not(finishes));
+    let (known, never_ends) = (terms.and(has_last, last), terms.and(started, runs_on));
+    let mut lemma = Lemma {
+        facts: vec![terms.implies(has_last, last), terms.implies(never_ends, endless)],
+        conditions: vec![started, finishes],
+        remainders: Vec::new(),
         ends_together: in_step,
         is_complete: in_step && accounts_for_all(&product, &invariant),
-    })
+    };
+    lemma.facts.extend(product.opening_facts.iter().map(|&fact| terms.implies(started, fact)));
+    for (Node { summary, .. }, member) in nodes.iter().zip(&product.members) {
+        let tail = &member.turns[..member.needed + usize::from(summary.body.loops.is_empty() && nodes.len() > 1)];
+        let ending =
+            if in_step { is_final(terms, summary, &tail[0].start) } else { ending_among(terms, summary, tail) };
+        let ending = terms.substitute(ending, &mut invariant.substitution);
+        lemma.facts.push(terms.implies(has_last, ending));
+        if !in_step {
+            lemma
+                .conditions
+                .extend(tail.iter().map(|turn| terms.substitute(turn.is_last, &mut invariant.substitution)));
+            lemma
+                .remainders
+                .extend((nodes.len() > 1).then(|| remainder(terms, summary, &tail[0], known, &mut invariant)));
+        }
+    }
+    Some(lemma)
 }
 
 /// What holds if the product steps for ever.
@@ -156,23 +158,22 @@ fn never_ending(terms: &mut Terms, nodes: &[Node], invariant: &mut Invariant, pr
     terms.and_all(&parts)
 }
 
-/// The loop as it goes on after these turns.
+/// The loop from this turn on, if that repeats.
 fn remainder(
     terms: &mut Terms,
     summary: &LoopSummary,
-    turns: &[Turn],
+    turn: &Turn,
     known: Term,
     invariant: &mut Invariant,
 ) -> LoopSummary {
-    let (turn, mut conditions) = (&turns[turns.len() - 1], vec![known]);
     let mut image = |term: Term| terms.substitute(term, &mut invariant.substitution);
-    conditions.push(image(turn.repeats));
+    let repeats = image(turn.repeats);
     let variables = summary
         .variables
         .iter()
-        .zip(&turn.next)
-        .map(|(variable, &next)| LoopVariable { initial: image(next), ..*variable });
-    LoopSummary { variables: variables.collect(), entered: terms.and_all(&conditions), ..summary.clone() }
+        .zip(&turn.start)
+        .map(|(variable, &start)| LoopVariable { initial: image(start), ..*variable });
+    LoopSummary { variables: variables.collect(), entered: terms.and(known, repeats), ..summary.clone() }
 }
 
 fn accounts_for_all(product: &Product, invariant: &Invariant) -> bool {

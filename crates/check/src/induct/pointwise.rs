@@ -7,7 +7,7 @@
 use equiv_solver::{Op, Substitution, Term, Terms};
 use rustc_hash::FxHashSet;
 
-use super::turn::{dependents, results};
+use super::turn::{conjuncts, dependents, results};
 use crate::encode::{LoopSummary, LoopVariable};
 
 const MOST_INSTANCES: usize = 32;
@@ -39,7 +39,10 @@ pub(super) fn instances<'s>(
             for (at, universal) in
                 universals.iter().enumerate().filter(|(_, universal)| under.contains(&universal.array))
             {
-                if terms.width(index) == 64 && done.len() < MOST_INSTANCES && done.insert((at, index)) {
+                if terms.sort(index) == terms.sort(universal.index)
+                    && done.len() < MOST_INSTANCES
+                    && done.insert((at, index))
+                {
                     let mut substitution = [(universal.index, index)].into_iter().collect();
                     pending.push(*facts.push_mut(terms.substitute(universal.fact, &mut substitution)));
                 }
@@ -113,6 +116,16 @@ impl<'c> Counted<'c> {
 
     /// The turn in which `position`, a counter and a fixed offset, is `index`.
     fn turn_of(&mut self, position: Term, index: Term) -> Option<Term> {
+        if let (Op::Concat, &[object, offset]) = (self.terms.op(position), self.terms.args(position))
+            && self.terms.width(offset) == 64
+            && self.is_fixed(object)
+        {
+            let (high, low) =
+                (self.terms.extract(index, self.terms.width(index) - 1, 64), self.terms.extract(index, 63, 0));
+            let (is_inside, turn, never) =
+                (self.terms.eq(high, object), self.turn_of(offset, low)?, self.terms.bv(64, u128::MAX));
+            return Some(self.terms.ite(is_inside, turn, never));
+        }
         let (counter, index) = match (self.terms.op(position), self.terms.args(position)) {
             (Op::BvAdd, &[own, offset] | &[offset, own]) if self.is_fixed(offset) => {
                 (own, self.terms.bv_sub(index, offset))
@@ -151,9 +164,8 @@ impl<'c> Counted<'c> {
 
     /// What each element of an array is at the start of the last turn.
     fn contents(&mut self, array: &LoopVariable) -> Option<Universal> {
-        let position = write_of(self.terms, array.term, array.next, DEEPEST_WRITE)
-            .filter(|&position| self.terms.width(position) == 64)?;
-        let index = self.terms.bv_var("index", 64);
+        let position = write_of(self.terms, array.term, array.next, DEEPEST_WRITE)?;
+        let index = self.terms.var("index", self.terms.sort(position));
         let (turn, value) = (self.turn_of(position, index)?, value_at(self.terms, array.next, position));
         let value = self.in_turn(value, turn, position, index)?;
         let (is_done, untouched) = (self.terms.ult(turn, self.turns), self.terms.select(array.initial, index));
@@ -164,8 +176,8 @@ impl<'c> Counted<'c> {
 
     /// That the turn which read an element passed its tests, if it came before the last.
     fn passed(&mut self, array: Term, position: Term) -> Option<Universal> {
-        let index = self.terms.bv_var("index", 64);
-        let turn = (self.terms.width(position) == 64).then(|| self.turn_of(position, index))??;
+        let index = self.terms.var("index", self.terms.sort(position));
+        let turn = self.turn_of(position, index)?;
         let tests = conjuncts(self.terms, self.summary.repeats).into_iter();
         let tests: Vec<Term> = tests.filter_map(|test| self.in_turn(test, turn, position, index)).collect();
         let (is_done, passed) = (self.terms.ult(turn, self.turns), self.terms.and_all(&tests));
@@ -200,11 +212,4 @@ fn value_at(terms: &mut Terms, array: Term, index: Term) -> Term {
     };
     let (yes, no) = (value_at(terms, yes, index), value_at(terms, no, index));
     terms.ite(condition, yes, no)
-}
-
-fn conjuncts(terms: &Terms, formula: Term) -> Vec<Term> {
-    let mut seen = FxHashSet::default();
-    let junctions = terms.post_order_where(&[formula], |term| terms.op(term) == Op::And && seen.insert(term));
-    let parts = junctions.into_iter().flat_map(|junction| terms.args(junction)).copied().chain([formula]);
-    parts.filter(|&part| terms.op(part) != Op::And).collect()
 }

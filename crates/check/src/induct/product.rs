@@ -8,6 +8,9 @@ use super::turn::{Turn, initial_state, turns};
 use crate::Side;
 use crate::encode::LoopSummary;
 
+/// The name of the number of steps made.
+pub(super) const STEPS: &str = "steps";
+
 /// A variable of the product.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Variable {
@@ -43,7 +46,7 @@ pub(super) struct Product {
 
 impl Product {
     pub fn new(terms: &mut Terms, nodes: &[Node], alignment: Alignment) -> Self {
-        let count = terms.bv_var("steps", 64);
+        let count = terms.bv_var(STEPS, 64);
         let mut product = Self {
             members: Vec::new(),
             variables: Vec::new(),

@@ -1,6 +1,6 @@
 //! Copies of a loop's turn at given states, and other rewriting of summaries.
 
-use equiv_solver::{Substitution, Term, Terms};
+use equiv_solver::{Op, Substitution, Term, Terms};
 use rustc_hash::FxHashSet;
 
 use crate::encode::{LoopSummary, LoopVariable, Scope};
@@ -137,4 +137,35 @@ fn keep_live(summary: &mut LoopSummary, live: &FxHashSet<Term>) {
     let dead = summary.variables.extract_if(.., |variable| !live.contains(&variable.term));
     summary.body.choices.extend(dead.map(|variable| variable.term));
     summary.body.loops.iter_mut().for_each(|inner| keep_live(inner, live));
+}
+
+/// The formulas that a formula plainly implies, none of them a conjunction.
+pub(super) fn conjuncts(terms: &mut Terms, formula: Term) -> Vec<Term> {
+    let (mut pending, mut seen, mut found) = (vec![formula], FxHashSet::default(), Vec::new());
+    while let Some(part) = pending.pop() {
+        match (terms.op(part), terms.args(part)) {
+            _ if !seen.insert(part) => {}
+            (Op::And, parts) => pending.extend(parts),
+            (Op::Not, &[inner]) if terms.op(inner) == Op::Or => {
+                let cases = terms.args(inner).to_vec();
+                pending.extend(cases.into_iter().map(|case| terms.not(case)));
+            }
+            _ => found.push(part),
+        }
+    }
+    found
+}
+
+/// Simplifies the updates by what must hold for there to be a next turn.
+pub(super) fn assume_repeating(terms: &mut Terms, summary: &mut LoopSummary) {
+    let tests = conjuncts(terms, summary.repeats);
+    let truth =
+        |test: Term| if terms.op(test) == Op::Not { (terms.args(test)[0], Term::FALSE) } else { (test, Term::TRUE) };
+    let mut substitution: Substitution =
+        tests.into_iter().map(truth).filter(|&(test, _)| terms.value(test).is_none()).collect();
+    summary
+        .variables
+        .iter_mut()
+        .for_each(|variable| variable.next = terms.substitute(variable.next, &mut substitution));
+    summary.body.loops.iter_mut().for_each(|inner| assume_repeating(terms, inner));
 }

@@ -8,6 +8,7 @@ mod tail_calls;
 mod time;
 mod witness;
 
+pub(crate) use explain::Notation;
 pub(crate) use goal::Goal;
 pub(crate) use modular::Modular;
 pub(crate) use session::Session;

@@ -14,6 +14,8 @@ pub(crate) struct Session<'a> {
     pub options: &'a Options,
     pub queries: Vec<String>,
     pub notes: Vec<Note>,
+    /// Queries, left by failed proofs, whose models may be counterexamples.
+    pub leads: Vec<Vec<Term>>,
     /// What the latest query needed.
     pub method: Method,
 }
@@ -25,6 +27,7 @@ impl<'a> Session<'a> {
             options,
             queries: Vec::new(),
             notes: Vec::new(),
+            leads: Vec::new(),
             method: Method::Uninterpreted,
         }
     }

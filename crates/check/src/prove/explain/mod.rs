@@ -11,7 +11,7 @@ use equiv_solver::{Answer, Means, Mistake, Reduction, Solver, Step, Term, Terms}
 use super::Goal;
 use crate::symbolic::Sym;
 use crate::{Note, Options};
-use notation::Notation;
+pub(crate) use notation::Notation;
 
 /// At most this many refinements of one query are shown.
 const MAX_REFINEMENTS: usize = 12;

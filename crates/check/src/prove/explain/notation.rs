@@ -9,7 +9,7 @@ const SHARED_LENGTH: usize = 16;
 const MAX_LINES: usize = 24;
 
 /// Writes terms, and remembers the names that it has given.
-pub(super) struct Notation<'a> {
+pub(crate) struct Notation<'a> {
     terms: &'a Terms,
     /// Whether arithmetic is written as the functions that it is taken for.
     is_abstract: bool,
