@@ -7,6 +7,7 @@ use crate::sat::{Lit, Sat};
 
 /// One round in this many tries a cut, and one a branch along the lattice, instead of a plain branch.
 const CUT_PERIOD: u64 = 4;
+const FIRST_DEAR_ROUND: u64 = 8;
 /// A cut with greater coefficients slows every later pivot more than it helps.
 const MAX_CUT_COEFFICIENT: i64 = 1 << 20;
 /// The greatest step by which patching moves a variable.
@@ -27,9 +28,20 @@ impl Arith {
             return true;
         }
         self.integer_rounds += 1;
-        let mut random = fastrand::Rng::with_seed(self.integer_rounds);
-        let phase = self.integer_rounds % CUT_PERIOD;
-        if self.refute_equalities(sat) || phase == 2 && self.branch_on_lattice(sat) {
+        let round = self.integer_rounds;
+        if self.refute_equalities(sat) {
+            return false;
+        }
+        // The dearer methods run ever more rarely.
+        if round >= FIRST_DEAR_ROUND && round.is_power_of_two() {
+            if self.round_cube() {
+                return true;
+            }
+            self.thin_directions = self.thin_directions();
+        }
+        let mut random = fastrand::Rng::with_seed(round);
+        let phase = round % CUT_PERIOD;
+        if phase % 2 == 1 && self.branch_where_thin(sat) || phase == 2 && self.branch_on_lattice(sat) {
             return false;
         }
         let column = fractional[random.usize(..fractional.len())];
@@ -51,7 +63,18 @@ impl Arith {
         basics.filter(is_fractional).collect()
     }
 
-    fn range(&self, column: Column) -> Option<Delta> {
+    fn branch_where_thin(&mut self, sat: &mut Sat) -> bool {
+        let form = self.thin_directions.iter().find(|form| !self.value_of(form).is_integer()).cloned();
+        form.map(|form| self.branch_on(form, sat)).is_some()
+    }
+
+    /// Adds the atom that cuts the fractional value of `form` out of its range.
+    pub(super) fn branch_on(&mut self, form: super::Sum, sat: &mut Sat) {
+        let constant = -&self.value_of(&form).floor();
+        self.at_most_zero(Linear { parts: form, constant }, sat);
+    }
+
+    pub(super) fn range(&self, column: Column) -> Option<Delta> {
         let [lower, upper] = &self.columns[column.index()].bounds;
         Some(&upper.as_ref()?.value - &lower.as_ref()?.value)
     }
@@ -76,7 +99,7 @@ impl Arith {
     }
 
     /// Whether moving a non-basic variable by `step` keeps all bounds, and keeps whole integers whole.
-    pub(super) fn is_harmless(&self, column: Column, step: &Delta) -> bool {
+    fn is_harmless(&self, column: Column, step: &Delta) -> bool {
         let stays_good = |column: Column, factor: &Rational| {
             let data = &self.columns[column.index()];
             let mut value = data.value.clone();

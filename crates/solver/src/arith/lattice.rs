@@ -6,7 +6,7 @@
 
 use rustc_hash::FxHashMap;
 
-use super::{Arith, Column, LOWER, Linear, Sum, UPPER, collect};
+use super::{Arith, Column, LOWER, Sum, UPPER, collect};
 use crate::Rational;
 use crate::sat::{Lit, Sat};
 
@@ -20,7 +20,15 @@ struct Equation {
     sources: Vec<Column>,
 }
 
-fn coefficient(sum: &Sum, column: Column) -> Option<&Rational> {
+impl Equation {
+    fn rest_on(&mut self, sources: &[Column]) {
+        self.sources.extend(sources);
+        self.sources.sort_unstable();
+        self.sources.dedup();
+    }
+}
+
+pub(super) fn coefficient(sum: &Sum, column: Column) -> Option<&Rational> {
     sum.binary_search_by_key(&column, |part| part.0).ok().map(|at| &sum[at].1)
 }
 
@@ -50,14 +58,13 @@ impl Arith {
         if parts.iter().any(|part| part.1.abs() > MAX_BRANCH_COEFFICIENT.into()) {
             return false;
         }
-        let constant = -&self.value_of(&parts).floor();
-        self.at_most_zero(Linear { parts, constant }, sat);
+        self.branch_on(parts, sat);
         true
     }
 
-    fn columns_where(&self, keep: impl Fn(&super::ColumnData) -> bool) -> Vec<Column> {
+    pub(super) fn columns_where(&self, keep: impl Fn(&super::ColumnData) -> bool) -> Vec<Column> {
         let all = (0..self.columns.len() as u32).map(Column);
-        all.filter(|column| self.columns[column.index()].is_integer && keep(&self.columns[column.index()])).collect()
+        all.filter(|column| keep(&self.columns[column.index()])).collect()
     }
 
     /// A form with whole coefficients that is not whole while `tight` keep their values, and the columns that fix it.
@@ -71,7 +78,18 @@ impl Arith {
         };
         let mut work = 0;
         while let Some(Equation { mut sum, sources }) = equations.pop() {
-            while sum.len() > 1 {
+            // An equation with a real variable only defines that variable.
+            if let Some((real, own)) = sum.iter().find(|part| !self.columns[part.0.index()].is_integer) {
+                for other in &mut equations {
+                    if let Some(factor) = coefficient(&other.sum, *real).map(|factor| -&(factor / own)) {
+                        add_scaled(&mut other.sum, &factor, &sum);
+                        other.rest_on(&sources);
+                        work += other.sum.len();
+                    }
+                }
+                sum.clear();
+            }
+            while sum.len() > 1 && work <= WORK_LIMIT {
                 // The pivot takes in the whole multiples of the other variables, and leaves them the remainders.
                 let (pivot, least) = sum.iter().min_by_key(|part| part.1.abs())?.clone();
                 let others = sum.iter().filter(|part| part.0 != pivot);
@@ -88,9 +106,10 @@ impl Arith {
                         work += sum.len();
                     }
                 }
-                if work > WORK_LIMIT {
-                    return None;
-                }
+            }
+            work += equations.len() / 8;
+            if work > WORK_LIMIT {
+                return None;
             }
             let Some(&(fixed, _)) = sum.first() else { continue };
             let form = meaning(&meanings, fixed);
@@ -99,9 +118,7 @@ impl Arith {
             }
             for other in equations.iter_mut().filter(|other| coefficient(&other.sum, fixed).is_some()) {
                 other.sum.retain(|part| part.0 != fixed);
-                other.sources.extend(&sources);
-                other.sources.sort_unstable();
-                other.sources.dedup();
+                other.rest_on(&sources);
             }
         }
         None

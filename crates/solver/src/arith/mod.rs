@@ -2,12 +2,14 @@
 //!
 //! Each linear form gets a column of its own, so that every atom is a bound on one column.
 
+mod cube;
 mod delta;
 mod integer;
 mod lattice;
 mod propagate;
 mod simplex;
 mod tableau;
+mod thin;
 
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
@@ -128,8 +130,12 @@ pub(crate) struct Arith {
     read: usize,
     propagator: propagate::Propagator,
     integer_rounds: u64,
+    thin_directions: Vec<Sum>,
+    /// The cost of the pivots so far, in entries of machine size, and what it may reach.
+    pub work: u64,
+    pub work_limit: u64,
     pub deadline: Option<Instant>,
-    /// The deadline passed before the bounds were met.
+    /// The deadline or the limit of work passed before the bounds were met.
     pub is_interrupted: bool,
 }
 
@@ -237,13 +243,20 @@ impl Arith {
         let replaced = is_tighter.then(|| data.bounds[side].replace(bound));
         data.open_atoms -= 1;
         self.changes.push(Change { column, side, replaced });
-        if is_tighter && data.violates(side) {
+        if is_tighter {
+            self.enforce(column, side);
+        }
+        Ok(())
+    }
+
+    /// Moves a non-basic variable within its bound; a basic one is left to the simplex.
+    fn enforce(&mut self, column: Column, side: usize) {
+        if self.columns[column.index()].violates(side) {
             match self.tableau.row_of(column) {
                 Some(_) => self.suspect(column),
                 None => self.move_to_bound(column, side),
             }
         }
-        Ok(())
     }
 
     pub fn open_level(&mut self) {

@@ -55,7 +55,9 @@ impl Arith {
             let Some(violated) = [LOWER, UPPER].into_iter().find(|&side| data.violates(side)) else { continue };
             let Some(row) = self.tableau.row_of(basic) else { continue };
             pivots += 1;
-            if pivots % 16 == 0 && self.deadline.is_some_and(|deadline| Instant::now() >= deadline) {
+            if self.work > self.work_limit
+                || pivots % 8 == 0 && self.deadline.is_some_and(|deadline| Instant::now() >= deadline)
+            {
                 self.is_interrupted = true;
                 self.suspect(basic);
                 break;
@@ -71,7 +73,7 @@ impl Arith {
                 self.suspect(basic);
                 return Err(Conflict);
             };
-            self.tableau.pivot(row, position);
+            self.work += self.tableau.pivot(row, position);
             self.move_to_bound(basic, violated);
         }
         Ok(())

@@ -14,7 +14,7 @@ pub(super) struct Entry {
     slot: u32,
 }
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub(super) struct Tableau {
     rows: Vec<Vec<Entry>>,
     basics: Vec<Column>,
@@ -83,8 +83,8 @@ impl Tableau {
         }
     }
 
-    /// Makes the variable at `position` the basic one of `row`.
-    pub fn pivot(&mut self, row: usize, position: usize) {
+    /// Makes the variable at `position` the basic one of `row`. Gives a measure of the work.
+    pub fn pivot(&mut self, row: usize, position: usize) -> u64 {
         let Entry { column: entering, coefficient, .. } = self.rows[row][position].clone();
         let scale = &Rational::from(-1) / &coefficient;
         if scale != Rational::ONE {
@@ -96,6 +96,7 @@ impl Tableau {
         let others = self.column(entering).filter(|&(other, _)| other != row);
         let targets: Vec<(usize, Rational)> = others.map(|(other, factor)| (other, factor.clone())).collect();
         self.add_to_rows(row, &targets);
+        self.rows[row].iter().map(|entry| entry.coefficient.cost()).sum::<u64>() * (targets.len() as u64 + 1)
     }
 
     /// Adds a multiple of `source` to each of some other rows.

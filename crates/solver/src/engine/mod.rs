@@ -46,6 +46,8 @@ enum Objection {
 
 /// What a round of lemmas takes from a budget of conflicts: rounds can go on for ever without one.
 const CONFLICTS_PER_ROUND: u64 = 4;
+/// How many entries of the tableau can be updated in the time of a conflict.
+const SIMPLEX_WORK_PER_CONFLICT: u64 = 300;
 /// One lemma for a habit of the E-graph is allowed for this many conflicts.
 const CONFLICTS_PER_HABIT: u64 = 10;
 
@@ -163,6 +165,8 @@ impl Engine {
     }
 
     fn search(&mut self, terms: &mut Terms, deadline: Option<Instant>, mut conflicts: u64) -> Outcome {
+        (self.theories.arith.work, self.theories.arith.work_limit) =
+            (0, conflicts.saturating_mul(SIMPLEX_WORK_PER_CONFLICT));
         let assumptions: Vec<Lit> = self.assumptions.iter().map(|assumption| assumption.2).collect();
         loop {
             self.flush(terms);
@@ -180,7 +184,8 @@ impl Engine {
                     Err(Objection::Refined) => conflicts = conflicts.saturating_sub(CONFLICTS_PER_ROUND),
                 },
             }
-            if self.sat.counts.conflicts >= conflicts || deadline.is_some_and(|deadline| Instant::now() >= deadline) {
+            let spent = self.sat.counts.conflicts + self.theories.arith.work / SIMPLEX_WORK_PER_CONFLICT;
+            if spent >= conflicts || deadline.is_some_and(|deadline| Instant::now() >= deadline) {
                 return Outcome::Unknown(Reason::Timeout);
             }
         }

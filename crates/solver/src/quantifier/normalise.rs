@@ -1,6 +1,7 @@
 //! Negation normal form and Skolemisation, of just those parts of a formula that contain quantifiers.
 //!
-//! Afterwards every quantifier is universal and occurs positively, except inside the arguments of an atom.
+//! Afterwards every quantifier is universal and occurs positively, unless it lies inside the arguments of an atom
+//! and mentions the variables of an outer one.
 
 use rustc_hash::FxHashMap;
 
@@ -33,21 +34,37 @@ fn rename(terms: &mut Terms, quantifier: Term) -> Term {
     terms.substitute(quantifier, &mut renaming)
 }
 
+/// A new variable for a closed quantified formula, with its definition added to `definitions`; any other term as it is.
+fn name(terms: &mut Terms, term: Term, definitions: &mut Vec<Term>) -> Term {
+    if terms.sort(term) != Sort::BOOL || !is_quantified(terms, term) || !free_variables(terms, term).is_empty() {
+        return term;
+    }
+    let variable = terms.var("quantified", Sort::BOOL);
+    definitions.push(terms.eq(variable, term));
+    variable
+}
+
 impl Normaliser {
     /// A formula that implies `formula`, and that can be made true whenever that can.
     pub fn normalise(&mut self, terms: &mut Terms, formula: Term) -> Term {
         if !is_quantified(terms, formula) {
             return formula;
         }
+        let mut conjuncts = Vec::new();
         // From the inside out, so that a variable which is bound twice becomes two.
         let root = terms.transform(formula, &mut self.renamed, |terms, term, args| {
-            let mut image = terms.with_args(term, args);
+            let is_atom = parts(terms, (term, true)).is_empty();
+            let args: Vec<Term> =
+                args.iter().map(|&arg| if is_atom { name(terms, arg, &mut conjuncts) } else { arg }).collect();
+            let mut image = terms.with_args(term, &args);
             if terms.op(term) == Op::Forall {
                 image = if terms.op(image) == Op::Forall { rename(terms, image) } else { image };
                 self.quantifiers.push((term, image));
             }
             image
         });
+        conjuncts.push(root);
+        let root = terms.and_all(&conjuncts);
         self.signed(terms, (root, true))
     }
 
@@ -113,7 +130,9 @@ fn parts(terms: &Terms, (term, sign): Signed) -> Vec<Signed> {
         (Op::Not, &[inner]) => vec![(inner, !sign)],
         (Op::And | Op::Or, args) => args.iter().map(|&arg| (arg, sign)).collect(),
         (Op::Forall, &[.., body]) => vec![(body, sign)],
-        (Op::Ite, &[condition, yes, no]) => vec![(condition, false), (yes, sign), (condition, true), (no, sign)],
+        (Op::Ite, &[condition, yes, no]) if terms.sort(yes) == Sort::BOOL => {
+            vec![(condition, false), (yes, sign), (condition, true), (no, sign)]
+        }
         (Op::Eq, &[a, b]) if terms.sort(a) == Sort::BOOL => vec![(a, false), (b, sign), (a, true), (b, !sign)],
         _ => Vec::new(),
     }

@@ -116,6 +116,22 @@ impl Rational {
         }
     }
 
+    /// Roughly what arithmetic on this number costs, where one is for a machine word.
+    pub(crate) fn cost(&self) -> u64 {
+        match &self.0 {
+            Small(..) => 1,
+            Big(big) => 10 * (big.0.as_sign_words().1.len() + big.1.as_words().len()) as u64,
+        }
+    }
+
+    /// An approximation, for heuristics.
+    pub(crate) fn to_f64(&self) -> f64 {
+        match &self.0 {
+            Small(n, d) => *n as f64 / d.get() as f64,
+            Big(big) => big.0.to_f64().value() / big.1.to_f64().value(),
+        }
+    }
+
     pub(crate) fn abs(&self) -> Rational {
         if self.is_negative() { -self } else { self.clone() }
     }
