@@ -36,6 +36,9 @@ impl Delta {
     }
 
     pub fn divided(&self, divisor: &Rational) -> Delta {
+        if *divisor == Rational::ONE {
+            return self.clone();
+        }
         let mut quotient = Delta::default();
         quotient.add_scaled(&(&Rational::ONE / divisor), self);
         quotient

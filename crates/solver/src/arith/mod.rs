@@ -57,6 +57,7 @@ fn collect(mut parts: Vec<(Column, Rational)>) -> Sum {
 
 const LOWER: usize = 0;
 const UPPER: usize = 1;
+const HAS_OPEN_ATOMS: u8 = 4;
 
 #[derive(Clone, Debug)]
 struct Bound {
@@ -92,6 +93,12 @@ impl ColumnData {
         self.bounds[side].as_ref().is_none_or(|bound| is_beyond(&bound.value, &self.value, side))
     }
 
+    /// A bit for each side that has a bound, and [`HAS_OPEN_ATOMS`]: all that most rows need to be asked.
+    fn summary(&self) -> u8 {
+        let bounded = |side: usize| u8::from(self.bounds[side].is_some()) << side;
+        bounded(LOWER) | bounded(UPPER) | if self.open_atoms > 0 { HAS_OPEN_ATOMS } else { 0 }
+    }
+
     fn is_fixed(&self) -> bool {
         matches!(&self.bounds, [Some(lower), Some(upper)] if lower.value == upper.value)
     }
@@ -119,6 +126,8 @@ struct Change {
 #[derive(Default)]
 pub(crate) struct Arith {
     columns: Vec<ColumnData>,
+    /// By column, its [`ColumnData::summary`].
+    summaries: Vec<u8>,
     tableau: tableau::Tableau,
     column_of_sum: FxHashMap<Sum, Column>,
     /// By Boolean variable: `column <= limit`.
@@ -142,6 +151,7 @@ pub(crate) struct Arith {
 impl Arith {
     pub fn new_column(&mut self, is_integer: bool) -> Column {
         self.columns.push(ColumnData { is_integer, ..ColumnData::default() });
+        self.summaries.push(0);
         self.tableau.add_column();
         Column(self.columns.len() as u32 - 1)
     }
@@ -199,6 +209,7 @@ impl Arith {
         }
         data.atoms.insert(at, Bound { value: limit.clone(), lit });
         data.open_atoms += 1;
+        self.summaries[column.index()] = data.summary();
         self.atoms.resize(lit.var() + 1, None);
         self.atoms[lit.var()] = Some((column, limit));
         lit
@@ -242,6 +253,7 @@ impl Arith {
         let is_tighter = data.bounds[side].as_ref().is_none_or(|old| is_beyond(&old.value, &bound.value, side));
         let replaced = is_tighter.then(|| data.bounds[side].replace(bound));
         data.open_atoms -= 1;
+        self.summaries[column.index()] = data.summary();
         self.changes.push(Change { column, side, replaced });
         if is_tighter {
             self.enforce(column, side);
@@ -272,6 +284,7 @@ impl Arith {
             if let Some(old) = replaced {
                 data.bounds[side] = old;
             }
+            self.summaries[column.index()] = data.summary();
         }
         self.levels.truncate(trail.level());
         self.propagator.backtrack(trail.level());

@@ -1,8 +1,10 @@
 //! Theory propagation: when all but one variable of a row are bounded, so is the last, and that may decide an atom.
 
+use std::ops::Range;
+
 use super::delta::Delta;
 use super::simplex::side_for;
-use super::{Arith, LOWER, UPPER};
+use super::{Arith, HAS_OPEN_ATOMS, LOWER, UPPER};
 use crate::sat::{Lit, Source, Trail};
 
 /// Longer rows seldom give a bound, and their explanations make poor clauses.
@@ -14,8 +16,8 @@ pub(super) struct Propagator {
     spans: Vec<(u32, u32)>,
     premises: Vec<Lit>,
     levels: Vec<usize>,
-    /// By row: whether it is in `rows`.
-    is_listed: Vec<bool>,
+    /// By row: a bit for each side that has a new bound. The rows with any are in `rows`.
+    sides: Vec<u8>,
     rows: Vec<usize>,
 }
 
@@ -40,37 +42,54 @@ impl Arith {
     /// Looks at each row that has a bound from `first_change` on.
     pub(super) fn propagate_bounds(&mut self, first_change: usize, trail: &mut Trail) {
         let propagator = &mut self.propagator;
-        propagator.is_listed.resize(self.tableau.row_count(), false);
+        propagator.sides.resize(self.tableau.row_count(), 0);
         propagator.spans.resize(self.atoms.len(), (0, 0));
         for change in self.changes[first_change..].iter().filter(|change| change.replaced.is_some()) {
-            for row in self.tableau.rows_with(change.column) {
-                if !propagator.is_listed[row] && self.tableau.row(row).len() <= MAX_ROW_LENGTH {
-                    propagator.is_listed[row] = true;
-                    propagator.rows.push(row);
+            // A bound that came from the variable's only row has nothing to give back to it.
+            let bound = self.columns[change.column.index()].bounds[change.side].as_ref();
+            if self.tableau.row_of(change.column).is_some()
+                && bound.is_some_and(|bound| trail.is_from(bound.lit, Source::Arithmetic))
+            {
+                continue;
+            }
+            for (row, coefficient) in self.tableau.column(change.column) {
+                if self.tableau.row(row).len() <= MAX_ROW_LENGTH {
+                    propagator.rows.extend((propagator.sides[row] == 0).then_some(row));
+                    propagator.sides[row] |= 1 << (change.side ^ usize::from(coefficient.is_negative()));
                 }
             }
         }
         while let Some(row) = self.propagator.rows.pop() {
-            self.propagator.is_listed[row] = false;
-            self.propagate_row(row, LOWER, trail);
-            self.propagate_row(row, UPPER, trail);
+            let sides = std::mem::take(&mut self.propagator.sides[row]);
+            for side in [LOWER, UPPER].into_iter().filter(|side| sides >> side & 1 == 1) {
+                if let Some(candidates) = self.candidates(row, side) {
+                    self.propagate_row(row, side, candidates, trail);
+                }
+            }
         }
     }
 
+    /// The positions in `row` of the variables that the others' bounds on this side limit, if that can matter.
+    #[inline]
+    fn candidates(&self, row: usize, side: usize) -> Option<Range<usize>> {
+        let (entries, mut unbounded, mut any) = (self.tableau.row(row), None, 0);
+        for (at, entry) in entries.iter().enumerate() {
+            let summary = self.summaries[entry.column.index()];
+            any |= summary;
+            if summary >> side_for(entry, side) & 1 == 0
+                && (summary & HAS_OPEN_ATOMS == 0 || unbounded.replace(at).is_some())
+            {
+                return None;
+            }
+        }
+        (any & HAS_OPEN_ATOMS != 0).then(|| unbounded.map_or(0..entries.len(), |only| only..only + 1))
+    }
+
     /// Uses the bounds that limit the sum of `row` on this side.
-    fn propagate_row(&mut self, row: usize, side: usize, trail: &mut Trail) {
+    fn propagate_row(&mut self, row: usize, side: usize, candidates: Range<usize>, trail: &mut Trail) {
         let (entries, columns) = (self.tableau.row(row), &self.columns);
         let bound = |at: usize| columns[entries[at].column.index()].bounds[side_for(&entries[at], side)].as_ref();
         let is_open = |&at: &usize| columns[entries[at].column.index()].open_atoms > 0;
-        let mut unbounded = (0..entries.len()).filter(|&at| bound(at).is_none());
-        let candidates = match (unbounded.next(), unbounded.next()) {
-            (None, _) => 0..entries.len(),
-            (Some(only), None) => only..only + 1,
-            _ => return,
-        };
-        if !candidates.clone().any(|at| is_open(&at)) {
-            return;
-        }
         let mut total = Delta::default();
         for (at, entry) in entries.iter().enumerate() {
             if let Some(bound) = bound(at) {

@@ -60,12 +60,6 @@ impl Tableau {
         occurrences.map(|&(row, at)| (row as usize, &self.rows[row as usize][at as usize].coefficient))
     }
 
-    /// The rows in which `column` occurs.
-    #[inline]
-    pub fn rows_with(&self, column: Column) -> impl Iterator<Item = usize> {
-        self.occurrences[column.index()].iter().map(|&(row, _)| row as usize)
-    }
-
     /// Adds the row `basic = sum`, for a column that is new.
     pub fn add_row(&mut self, basic: Column, sum: &[(Column, Rational)]) {
         let row = self.rows.len();

@@ -175,12 +175,6 @@ impl EGraph {
         self.roots[node.index()]
     }
 
-    /// Every node that is equal to `node`.
-    pub fn class(&self, node: Node) -> impl Iterator<Item = Node> {
-        let next = move |member: &Node| Some(self.nodes[member.index()].next).filter(|&next| next != node);
-        std::iter::successors(Some(node), next)
-    }
-
     pub fn propagate(&mut self, trail: &mut Trail, premises: &mut Vec<Lit>) -> Result<(), Conflict> {
         if !self.detached.is_empty() {
             let mut detached = std::mem::take(&mut self.detached);
@@ -235,7 +229,7 @@ impl EGraph {
                     let points_at_b = self.forest[a.index()].is_some_and(|(target, _)| target == b);
                     self.forest[if points_at_b { a } else { b }.index()] = None;
                 }
-                Some(Undo::Inserted(shape)) => drop(self.table.remove(&shape)),
+                Some(Undo::Inserted(shape)) => _ = self.table.remove(&shape),
                 Some(Undo::Shadowed(node)) => self.nodes[node.index()].is_shadowed = false,
                 Some(Undo::Attached(node)) => {
                     let (_, a, b) = self.nodes[node.index()].shape;

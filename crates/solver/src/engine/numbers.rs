@@ -126,10 +126,9 @@ impl Engine {
     pub(super) fn define_arithmetic(&mut self, terms: &mut Terms, term: Term) {
         let args = terms.args(term);
         let (a, b, sort) = (args[0], args[args.len() - 1], terms.sort(term));
-        [term, a, b]
-            .into_iter()
-            .filter(|&part| !is_linear_op(terms, part))
-            .for_each(|part| drop(self.column(terms, part)));
+        for part in [term, a, b].into_iter().filter(|&part| !is_linear_op(terms, part)) {
+            self.column(terms, part);
+        }
         let zero = terms.number(sort, Rational::ZERO);
         let facts = match terms.op(term) {
             Op::Mul => {

@@ -117,7 +117,7 @@ impl Sat {
         clause.extend_from_slice(lits);
         if self.normalise(&mut clause) {
             match clause[..] {
-                [_, second, ..] if !self.trail.is_false(second) => drop(self.clauses.attach(&clause, 0)),
+                [_, second, ..] if !self.trail.is_false(second) => _ = self.clauses.attach(&clause, 0),
                 [only] if self.trail.level() == 0 => self.trail.assign(only, Cause::Decision),
                 _ => self.waiting.push(clause.clone()),
             }

@@ -9,7 +9,6 @@ pub(crate) struct Lit(pub(super) u32);
 impl Lit {
     /// Holds from the start of every search.
     pub const TRUE: Lit = Lit(0);
-    pub const FALSE: Lit = Lit(1);
 
     pub fn new(var: usize, positive: bool) -> Lit {
         Lit((var as u32) << 1 | u32::from(!positive))
@@ -108,6 +107,11 @@ impl Trail {
     #[inline]
     pub(super) fn level_of(&self, lit: Lit) -> usize {
         self.assignments[lit.var()].level as usize
+    }
+
+    /// Whether `source` implied this true literal.
+    pub fn is_from(&self, lit: Lit, source: Source) -> bool {
+        self.assignments[lit.var()].cause == Cause::Theory(source)
     }
 
     /// Assigns an open literal on a theory's word.

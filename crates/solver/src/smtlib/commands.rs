@@ -53,7 +53,10 @@ pub(super) struct State {
     /// Each `:named` term.
     pub labels: Vec<(String, Term)>,
     pub check: Option<Check>,
-    pub stats: Stats,
+    /// Holds no assertions between checks, only what it has learnt.
+    pub solver: Solver,
+    /// The work done before the last `reset`.
+    earlier_stats: Stats,
     pub prints_success: bool,
     pub produces_cores: bool,
     pub has_global_declarations: bool,
@@ -72,7 +75,8 @@ impl State {
             declared: Vec::new(),
             labels: Vec::new(),
             check: None,
-            stats: Stats::default(),
+            solver: Solver::new(options),
+            earlier_stats: Stats::default(),
             prints_success: false,
             produces_cores: false,
             has_global_declarations: false,
@@ -81,6 +85,12 @@ impl State {
             timeout,
             script_timeout: None,
         }
+    }
+
+    pub fn stats(&self) -> Stats {
+        let mut stats = self.solver.stats();
+        stats.add(&self.earlier_stats);
+        stats
     }
 
     pub fn execute(&mut self, command: Expr) -> Result<Response, Failure> {
@@ -106,7 +116,7 @@ impl State {
         let scope = &mut self.scope;
         match (name, args) {
             ("assert", &[formula]) => self.assert(formula)?,
-            ("declare-const", &[name, sort]) => drop(self.declare(name, Vec::new(), sort)?),
+            ("declare-const", &[name, sort]) => _ = self.declare(name, Vec::new(), sort)?,
             ("declare-fun", &[name, parameters, sort]) if parameters.is_list() => {
                 let parameters = parameters.items().map(|sort| scope.sort(sort)).collect::<Result<_, _>>()?;
                 self.declare(name, parameters, sort)?;
@@ -146,7 +156,7 @@ impl State {
             }
             ("reset", []) => {
                 *self = State {
-                    stats: self.stats,
+                    earlier_stats: self.stats(),
                     prints_success: self.prints_success,
                     ..State::new(self.options, self.timeout)
                 }
@@ -178,7 +188,7 @@ impl State {
             | ":produce-assertions"
             | ":produce-unsat-assumptions"
             | ":interactive-mode"
-            | ":incremental" => drop(flag()?),
+            | ":incremental" => _ = flag()?,
             ":diagnostic-output-channel" | ":random-seed" | ":verbosity" => {}
             _ => return Ok(Response::Text("unsupported".into())),
         }
@@ -291,7 +301,8 @@ impl State {
     fn check_sat<'a>(&mut self, assumptions: impl Iterator<Item = Expr<'a>>) -> Result<Response, Failure> {
         let assumptions = assumptions.map(|expr| Ok((expr.show(), self.scope.term_of(expr, Sort::BOOL)?)));
         let assumptions = assumptions.collect::<Result<Vec<_>, Failure>>()?;
-        let mut solver = Solver::new(self.options);
+        let solver = &mut self.solver;
+        solver.push();
         let mut tracked: Vec<Term> = assumptions.iter().map(|assumption| assumption.1).collect();
         for Assertion { formula, label } in &self.assertions {
             if self.produces_cores && label.is_some() { tracked.push(*formula) } else { solver.assert(*formula) }
@@ -299,7 +310,7 @@ impl State {
         let timeout = self.timeout.into_iter().chain(self.script_timeout).min();
         let answer =
             solver.check(&mut self.scope.terms, &tracked, timeout.and_then(|limit| Instant::now().checked_add(limit)));
-        self.stats.add(&solver.stats());
+        solver.pop();
         let text = match answer {
             Answer::Sat(_) => "sat",
             Answer::Unsat => "unsat",

@@ -71,7 +71,7 @@ impl Session {
 
     /// The work done by all checks so far.
     pub fn stats(&self) -> Stats {
-        self.state.stats
+        self.state.stats()
     }
 }
 

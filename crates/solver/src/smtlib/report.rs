@@ -65,7 +65,7 @@ impl State {
             (":version", _) => format!("\"{}\"", env!("CARGO_PKG_VERSION")),
             (":authors", _) => "\"The equiv project\"".into(),
             (":error-behavior", _) => "continued-execution".into(),
-            (":all-statistics", _) => return Ok(self.stats.to_string()),
+            (":all-statistics", _) => return Ok(self.stats().to_string()),
             (":reason-unknown", Some(Answer::Unknown(Reason::Timeout))) => "timeout".into(),
             (":reason-unknown", Some(Answer::Unknown(reason))) => format!("(incomplete \"{reason}\")"),
             (":reason-unknown", _) => return Err("the last check did not answer unknown".into()),

@@ -149,7 +149,7 @@ impl Scope {
                 let fields =
                     fields.iter().map(|(name, field)| Ok((name.clone(), self.instantiate(field, &args, depth)?)));
                 let fields =
-                    fields.collect::<Result<_, Failure>>().inspect_err(|_| drop(self.sorts.instances.remove(&key)))?;
+                    fields.collect::<Result<_, Failure>>().inspect_err(|_| _ = self.sorts.instances.remove(&key))?;
                 self.terms.add_constructor(sort, name, fields);
             }
         }
