@@ -15,12 +15,13 @@ def main() -> None:
     with smt.Solver(name="equiv", logic=logics.QF_LIA) as solver:
         solver.add_assertion((x + y).Equals(4) & (x - y).Equals(-10))
         assert solver.solve()
-        assert (solver.get_py_value(x), solver.get_py_value(y)) == (-3, 7)
         solver.push()
         solver.add_assertion(x > 0)
         assert not solver.solve()
         solver.pop()
         assert solver.solve()
+        # Last, because pySMT leaves the newline after a value unread, and takes it for the next answer.
+        assert (solver.get_py_value(x), solver.get_py_value(y)) == (-3, 7)
 
     r = smt.Symbol("r", REAL)
     model = smt.get_model((r * 3).Equals(-1), solver_name="equiv", logic=logics.QF_LRA)

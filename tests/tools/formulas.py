@@ -185,7 +185,9 @@ class Generator:
         if sort == "Q":
             return self.quantifier()
         if depth > 0 and self.templates[sort] and (sort == "B" or self.random.random() < 0.6):
-            return re.sub(r"\$(.)", lambda hole: self.term(hole[1], depth - 1), self.random.choice(self.templates[sort]))
+            return re.sub(
+                r"\$(.)", lambda hole: self.term(hole[1], depth - 1), self.random.choice(self.templates[sort])
+            )
         bound = [name for name, other in self.bound if other == sort]
         return self.random.choice(bound if bound and self.random.random() < 0.6 else self.pool[sort])
 

@@ -28,25 +28,22 @@ class Result:
 def commands(equiv: str) -> dict[str, list[str]]:
     wrapper = [sys.executable, str(Path(__file__).with_name("peers.py"))]
     scripts = Path(sysconfig.get_path("scripts"))
-    # The yices-smt2 among the scripts is only a launcher for this one.
-    yices = next(Path(sysconfig.get_path("platlib")).glob("yices*/**/yices-smt2"), scripts / "yices-smt2")
     return {
         "equiv": [equiv, "solve"],
         "z3": [str(scripts / "z3")],
         "cvc5": [*wrapper, "cvc5"],
-        "yices": [str(yices)],
+        "yices": [str(scripts / "yices-smt2")],
         "bitwuzla": [*wrapper, "bitwuzla"],
     }
 
 
 def run(command: list[str], file: Path, timeout: float, start_up: float = 0) -> Result:
-    def limit() -> None:
-        resource.setrlimit(resource.RLIMIT_CPU, (math.ceil(timeout + start_up),) * 2)
-        resource.setrlimit(resource.RLIMIT_AS, (MEMORY_LIMIT,) * 2)
-
     with subprocess.Popen(
-        [*command, str(file)], stdout=subprocess.PIPE, stderr=subprocess.DEVNULL, text=True, preexec_fn=limit
+        [*command, str(file)], stdout=subprocess.PIPE, stderr=subprocess.DEVNULL, text=True
     ) as process:
+        seconds_allowed = math.ceil(timeout + start_up)
+        resource.prlimit(process.pid, resource.RLIMIT_CPU, (seconds_allowed, seconds_allowed))
+        resource.prlimit(process.pid, resource.RLIMIT_AS, (MEMORY_LIMIT, MEMORY_LIMIT))
         assert process.stdout
         lines = process.stdout.read().splitlines()
         usage = os.wait4(process.pid, 0)[2]

@@ -1,4 +1,11 @@
 //! An SMT solver that refines uninterpreted functions on demand.
+//!
+//! Build formulas in a [`Terms`], and decide them with a [`Solver`]; or feed SMT-LIB text to a [`smtlib::Session`].
+//! `docs/solver.md` has an example, the logics, the method and the limits.
+
+#[cfg(doctest)]
+#[doc = include_str!("../../../docs/solver.md")]
+struct Manual;
 
 mod arith;
 mod bv;

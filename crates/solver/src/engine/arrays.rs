@@ -7,14 +7,17 @@ use std::collections::BTreeMap;
 
 use rustc_hash::FxHashMap;
 
-use super::Engine;
 use super::encode::equal;
+use super::{Engine, Objection};
 use crate::egraph::Node;
 use crate::term::Features;
-use crate::{Op, Sort, SortKind, Term, Terms};
+use crate::{Op, Reason, Sort, SortKind, Term, Terms};
 
 /// Bit-vector indices at least this wide outnumber the stores of any formula.
 const ENDLESS_WIDTH: u32 = 32;
+
+/// A candidate model with more cells than this, in all its arrays, would take gigabytes.
+const MAX_CELLS: usize = 8_000_000;
 
 /// What the arrays that matter hold, by class.
 #[derive(Default)]
@@ -23,6 +26,7 @@ pub(super) struct Contents {
     pub cells: FxHashMap<Node, Vec<Term>>,
     /// The element of a constant array that is linked to the class.
     pub defaults: FxHashMap<Node, Term>,
+    size: usize,
 }
 
 #[derive(Default)]
@@ -75,14 +79,17 @@ impl Engine {
         *self.witnesses.entry(key).or_insert_with(|| terms.var("witness", index))
     }
 
-    pub(super) fn check_arrays(&mut self, terms: &mut Terms, relevant: &[Term]) -> Contents {
+    pub(super) fn check_arrays(&mut self, terms: &mut Terms, relevant: &[Term]) -> Result<Contents, Objection> {
         let mut contents = Contents::default();
         if !self.features.intersects(Features::ARRAY) {
-            return contents;
+            return Ok(contents);
         }
         let graph = self.array_graph(terms, relevant);
         for (&index, reads) in &graph.reads {
             self.spread_reads(terms, &graph, index, reads, &mut contents);
+            if contents.size > MAX_CELLS || self.is_late() {
+                return Err(Objection::GiveUp(if self.is_late() { Reason::Timeout } else { Reason::TooLarge }));
+            }
         }
         self.spread_defaults(terms, &graph, &mut contents);
         for &term in relevant {
@@ -97,7 +104,7 @@ impl Engine {
                 _ => {}
             }
         }
-        contents
+        Ok(contents)
     }
 
     fn array_graph(&self, terms: &Terms, relevant: &[Term]) -> Graph {
@@ -154,6 +161,7 @@ impl Engine {
             for class in self.flood(graph, &mut reached, cell, array, |store| self.class(terms.args(store)[1]) != index)
             {
                 contents.cells.entry(class).or_default().push(cell);
+                contents.size += 1;
             }
         }
         for &constant in &graph.constants {

@@ -142,7 +142,7 @@ impl Engine {
     }
 
     /// Whether numbers may be the arguments or results of functions.
-    fn shares_numbers(&self) -> bool {
+    pub(super) fn shares_numbers(&self) -> bool {
         let with_functions = Features::FUNCTION | Features::ARRAY | Features::DATATYPE | Features::QUANTIFIER;
         self.features.intersects(with_functions)
     }

@@ -48,6 +48,7 @@ enum Objection {
 const CONFLICTS_PER_ROUND: u64 = 4;
 /// How many entries of the tableau can be updated in the time of a conflict.
 const SIMPLEX_WORK_PER_CONFLICT: u64 = 300;
+const LAZY_LINK_ROUNDS: u32 = 200;
 /// One lemma for a habit of the E-graph is allowed for this many conflicts.
 const CONFLICTS_PER_HABIT: u64 = 10;
 
@@ -82,7 +83,9 @@ pub(crate) struct Engine {
     forms: FxHashMap<Term, Linear>,
     /// The equalities that the simplex has been told about.
     linked: FxHashSet<Term>,
-    /// Array equalities whose failure has a witness, and constant arrays that have a spare index.
+    /// How many more rounds may go to telling it of equalities one by one.
+    lazy_links: u32,
+    /// Array equalities whose failure has a witness, and paths between constant arrays that have a spare index.
     witnesses: FxHashMap<Term, Term>,
     habit_credit: u64,
     nonlinear_rounds: u32,
@@ -114,6 +117,7 @@ impl Engine {
             columns: FxHashMap::default(),
             forms: FxHashMap::default(),
             linked: FxHashSet::default(),
+            lazy_links: 0,
             witnesses: FxHashMap::default(),
             habit_credit: 0,
             nonlinear_rounds: 0,
@@ -140,7 +144,7 @@ impl Engine {
         if let Err(reason) = self.take_in(terms, query, assumptions) {
             return Outcome::Unknown(reason);
         }
-        let outcome = self.search(terms, query.deadline, conflicts.unwrap_or(u64::MAX));
+        let outcome = self.search(terms, conflicts.unwrap_or(u64::MAX));
         query.stats.add(&std::mem::take(&mut self.sat.counts));
         if outcome == Outcome::Sat {
             self.reducer.complete(terms, &mut self.candidate);
@@ -164,7 +168,7 @@ impl Engine {
         Ok(())
     }
 
-    fn search(&mut self, terms: &mut Terms, deadline: Option<Instant>, mut conflicts: u64) -> Outcome {
+    fn search(&mut self, terms: &mut Terms, mut conflicts: u64) -> Outcome {
         (self.theories.arith.work, self.theories.arith.work_limit) =
             (0, conflicts.saturating_mul(SIMPLEX_WORK_PER_CONFLICT));
         let assumptions: Vec<Lit> = self.assumptions.iter().map(|assumption| assumption.2).collect();
@@ -185,7 +189,7 @@ impl Engine {
                 },
             }
             let spent = self.sat.counts.conflicts + self.theories.arith.work / SIMPLEX_WORK_PER_CONFLICT;
-            if spent >= conflicts || deadline.is_some_and(|deadline| Instant::now() >= deadline) {
+            if spent >= conflicts || self.is_late() {
                 return Outcome::Unknown(Reason::Timeout);
             }
         }
@@ -199,11 +203,13 @@ impl Engine {
         }
         let relevant = self.relevant(terms);
         self.attempt(|engine| engine.check_datatypes(terms, &relevant))?;
-        let reads = self.attempt(|engine| engine.check_arrays(terms, &relevant))?;
+        let reads = self.attempt(|engine| engine.check_arrays(terms, &relevant))??;
         let solution = self.theories.arith.solution();
         let numbers = self.attempt(|engine| engine.check_numbers(terms, &relevant, &solution))?;
         let round = self.attempt(|engine| engine.match_triggers(terms, &relevant))?;
-        self.attempt(|engine| engine.check_products(terms, &relevant, &solution))??;
+        let products = self.attempt(|engine| engine.check_products(terms, &relevant, &solution))?;
+        // Instances may still refute what the lemmas on products could not.
+        products.or_else(|objection| if round.is_some() { Ok(()) } else { Err(objection) })?;
         self.candidate =
             self.attempt(|engine| engine.check_candidate(terms, &relevant, numbers, &reads, &solution))??;
         round.map_or(Ok(()), |round| self.check_quantifiers(terms, &relevant, round))
@@ -265,6 +271,10 @@ impl Engine {
         self.roots.iter().copied().chain(self.assumptions.iter().map(|assumption| assumption.1))
     }
 
+    fn is_late(&self) -> bool {
+        self.theories.arith.deadline.is_some_and(|deadline| Instant::now() >= deadline)
+    }
+
     fn term_of(&self, node: Node) -> Option<Term> {
         *self.node_terms.get(node.index())?
     }
@@ -304,7 +314,7 @@ pub(crate) fn check(terms: &mut Terms, query: &mut Query) -> Answer {
     if !query.options.log && !query.assertions.iter().chain(query.assumptions).any(is_quantified) {
         problem.simplify(terms);
     }
-    let mut engine = Engine::new(query);
+    let mut engine = Engine { lazy_links: LAZY_LINK_ROUNDS, ..Engine::new(query) };
     problem.assertions.iter().for_each(|&formula| engine.assert(formula));
     match engine.solve(terms, query, &problem.assumptions, None) {
         Outcome::Sat => {

@@ -59,11 +59,24 @@ impl Engine {
         self.theories.arith.at_most_zero(difference, &mut self.sat)
     }
 
-    /// Whether the simplex hears of `a = b` from the start. Quantified problems use numbers mostly as plain objects,
-    /// so there it hears of one only when a candidate model shows the need.
+    /// Whether the simplex hears of `a = b` from the start. Where numbers are passed to functions they are mostly plain
+    /// objects, so there it may hear of an equality only when a candidate model shows the need.
     pub(super) fn links_at_once(&self, terms: &Terms, a: Term, b: Term) -> bool {
         let is_arithmetic = |term| is_linear_op(terms, term) && terms.value(term).is_none();
-        !self.features.intersects(Features::QUANTIFIER) || is_arithmetic(a) || is_arithmetic(b)
+        let may_wait = self.features.intersects(Features::QUANTIFIER) || self.lazy_links > 0 && self.shares_numbers();
+        !may_wait || is_arithmetic(a) || is_arithmetic(b)
+    }
+
+    /// Counts a disagreement. After too many, the equalities were arithmetic after all, and all of them are linked.
+    fn spend_lazy_link(&mut self, terms: &Terms) {
+        if self.lazy_links == 1 && !self.features.intersects(Features::QUANTIFIER) {
+            let atoms = self.node_terms.iter().flatten().copied();
+            let is_numeric = |&atom: &Term| terms.op(atom) == Op::Eq && terms.sort(terms.args(atom)[0]).is_number();
+            for atom in atoms.filter(is_numeric).collect::<Vec<_>>() {
+                self.link(terms, atom, self.lits[&atom]);
+            }
+        }
+        self.lazy_links = self.lazy_links.saturating_sub(1);
     }
 
     /// Ties an equality to the two bounds that it means.
@@ -117,6 +130,9 @@ impl Engine {
                     disagreements.push((*first, term));
                 }
             }
+        }
+        if !disagreements.is_empty() {
+            self.spend_lazy_link(terms);
         }
         disagreements.into_iter().for_each(|(a, b)| self.share_equality(terms, a, b));
         classes

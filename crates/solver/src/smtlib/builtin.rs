@@ -10,7 +10,7 @@ use crate::print::PLAIN_OPS;
 use crate::{BitVec, Float, FloatFormat, Op, Rational, RoundingMode, Sort, SortKind, Term};
 
 /// A `distinct` of more terms would expand to too many pairs.
-const MAX_DISTINCT: usize = 4096;
+const MAX_DISTINCT: usize = 2048;
 
 fn digits(text: &str, radix: u32) -> Option<UBig> {
     text.chars().all(|c| c.is_digit(radix)).then(|| UBig::from_str_radix(text, radix).ok())?
