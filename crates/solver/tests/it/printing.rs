@@ -23,9 +23,10 @@ fn check(terms: &mut Terms, op: Op, constants: &[Term]) {
     let script = terms.to_smtlib(&formulas, "unsat");
     println!("{script}(reset)");
     assert!(!script.contains(&format!("({} ", terms.show_op(op))) || op > Op::FpToBits, "{script}");
-    // The axiom of a splice is quantified over bit-vectors, which is outside the decided fragments.
-    let answer = run(&script, Options::default());
-    assert!(answer == "unsat\n" || op == Op::Splice && answer == "unknown\n", "{script}{answer}");
+    // The axiom of a splice is outside the decided fragments, so it is instantiated here at the index that is read.
+    let index = terms.show(*constants.get(3).unwrap_or(&expected));
+    let script = script.replace("(forall ((i (_ BitVec 8)))", &format!("(let ((i {index}))"));
+    assert_eq!(run(&script, Options::default()), "unsat\n", "{script}");
 }
 
 #[test]
