@@ -35,14 +35,17 @@ pub(crate) struct Blaster {
 
 /// Whether the operator of `term` is worth keeping abstract.
 pub(crate) fn is_costly(terms: &Terms, term: Term) -> bool {
-    let is_sparse = |factor: &BitVec| factor.to_big().count_ones().min(factor.neg().to_big().count_ones()) <= 3;
     match (terms.op(term), terms.args(term)) {
-        (Op::BvMul | Op::BvUmulo | Op::BvSmulo, &[a, b]) => {
-            terms.width(a) > CHEAP_WIDTH && !terms.as_bv(b).is_some_and(is_sparse)
-        }
+        (Op::BvMul | Op::BvUmulo | Op::BvSmulo, &[a, _]) => terms.width(a) > CHEAP_WIDTH,
         (Op::BvUdiv | Op::BvUrem | Op::BvSdiv | Op::BvSrem | Op::BvSmod, _) => terms.width(term) > CHEAP_WIDTH,
         (op, _) => float::is_costly(op),
     }
+}
+
+/// Whether `term` multiplies by a constant that takes only a few adders, which is less than lemmas would.
+pub(crate) fn is_scaling(terms: &Terms, term: Term) -> bool {
+    let is_sparse = |factor: &BitVec| factor.to_big().count_ones().min(factor.neg().to_big().count_ones()) <= 6;
+    terms.op(term) == Op::BvMul && terms.as_bv(terms.args(term)[1]).is_some_and(is_sparse)
 }
 
 /// The positions of the operands of a costly operator whose order does not matter.

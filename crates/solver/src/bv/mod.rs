@@ -12,7 +12,7 @@ pub(crate) mod testing;
 #[cfg(test)]
 mod tests;
 
-pub(crate) use blast::{Blaster, commuting_operands, is_costly};
+pub(crate) use blast::{Blaster, commuting_operands, is_costly, is_scaling};
 pub(crate) use formula::formula;
 
 use crate::Term;

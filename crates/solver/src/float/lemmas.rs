@@ -2,21 +2,24 @@
 //! rounding keeps. Each holds in every rounding mode.
 
 use crate::bv::{Application, Lemma, formula};
-use crate::{Float, Op, SortKind, Term, Terms};
+use crate::{Float, FloatFormat, Op, SortKind, Term, Terms};
 
 pub(crate) fn lemmas_for(op: Op) -> &'static [Lemma] {
     match op {
         Op::FpAdd => &[
             Lemma { name: "a sum with NaN, infinity or zero", state: sum_specials },
             Lemma { name: "the order of a sum", state: sum_order },
+            Lemma { name: "the exponent of a sum", state: sum_exponent },
         ],
         Op::FpMul => &[
             Lemma { name: "a product with NaN, infinity or zero, and its sign", state: product_specials },
             Lemma { name: "the size of a product", state: product_size },
+            Lemma { name: "the exponent of a product", state: scaled_exponent },
         ],
         Op::FpDiv => &[
             Lemma { name: "a quotient with NaN, infinity or zero, and its sign", state: quotient_specials },
             Lemma { name: "the size of a quotient", state: quotient_size },
+            Lemma { name: "the exponent of a quotient", state: scaled_exponent },
         ],
         Op::FpSqrt => &[Lemma { name: "the class and size of a square root", state: root }],
         Op::FpToFp(_) | Op::FpRoundToIntegral => &[Lemma { name: "rounding keeps class and sign", state: rounding }],
@@ -27,9 +30,43 @@ pub(crate) fn lemmas_for(op: Op) -> &'static [Lemma] {
     }
 }
 
-fn one_like(terms: &mut Terms, float: Term) -> Term {
+fn format_of(terms: &Terms, float: Term) -> FloatFormat {
     let SortKind::Float(format) = terms.kind(terms.sort(float)) else { unreachable!("the operator takes floats") };
-    terms.float(Float::nearest(format, 1, 0))
+    format
+}
+
+fn one_like(terms: &mut Terms, float: Term) -> Term {
+    terms.float(Float::nearest(format_of(terms, float), 1, 0))
+}
+
+/// The biased exponents of the result, of the operands and of 1.0, and the number one, all with room for a signed sum.
+fn exponents(terms: &mut Terms, Application { result, a, b }: Application) -> ([Term; 4], Term) {
+    let format = format_of(terms, result);
+    let (high, low) = (format.width() - 2, format.significand - 1);
+    let floats = [result, a, b, one_like(terms, a)];
+    let exponents = floats.map(|float| formula!(terms, ([ZeroExtend(2)] ([Extract(high, low)] ([FpToBits] float)))));
+    (exponents, terms.bv(format.exponent + 2, 1))
+}
+
+/// The exponent is at most one above the greater, and at most one below it unless the operands are close.
+fn sum_exponent(terms: &mut Terms, it: Application) -> Term {
+    let ([result, a, b, _], one) = exponents(terms, it);
+    let (greater, lesser) = (formula!(terms, ([Ite] (ult a b) b a)), formula!(terms, ([Ite] (ult a b) a b)));
+    formula!(terms, (and
+        (ule result (bv_add greater one))
+        (implies (ult (bv_add lesser one) greater) (ule greater (bv_add result one)))))
+}
+
+/// Exponents add or subtract, to within one, as far as the range of the format goes.
+fn scaled_exponent(terms: &mut Terms, it: Application) -> Term {
+    let ([result, a, b, bias], one) = exponents(terms, it);
+    let least = match terms.op(it.result) {
+        Op::FpMul => formula!(terms, (bv_sub (bv_add a b) bias)),
+        _ => formula!(terms, (bv_sub (bv_add (bv_sub a b) bias) one)),
+    };
+    formula!(terms, (implies (and ([FpIsNormal] { it.a }) ([FpIsNormal] { it.b })) (and
+        (or (sle least result) (sle (bv_add bias bias) result))
+        (or (sle result (bv_add least one)) (sle result one)))))
 }
 
 fn sum_specials(terms: &mut Terms, it: Application) -> Term {

@@ -11,6 +11,8 @@ use crate::{
 pub(super) struct Sampler {
     pub rng: fastrand::Rng,
     constants: FxHashMap<Sort, Vec<Value>>,
+    /// The words that are read as floats, with the sort of those.
+    encodings: FxHashMap<Term, Sort>,
 }
 
 impl Sampler {
@@ -19,10 +21,20 @@ impl Sampler {
         for &term in order {
             terms.value(term).inspect(|&value| constants.entry(terms.sort(term)).or_default().push(value.clone()));
         }
-        Sampler { rng: fastrand::Rng::with_seed(order.len() as u64), constants }
+        let decodings = order.iter().filter(|&&term| matches!(terms.op(term), Op::FpFromBits(_)));
+        let encodings = decodings.map(|&float| (terms.args(float)[0], terms.sort(float))).collect();
+        Sampler { rng: fastrand::Rng::with_seed(order.len() as u64), constants, encodings }
     }
 
-    pub(super) fn sample(&mut self, terms: &Terms, sort: Sort) -> Value {
+    /// A value for a variable or an application.
+    pub(super) fn sample_for(&mut self, terms: &Terms, free: Term) -> Value {
+        match self.sample(terms, self.encodings.get(&free).copied().unwrap_or(terms.sort(free))) {
+            Value::Float(float) if self.encodings.contains_key(&free) => float.to_bits().into(),
+            value => value,
+        }
+    }
+
+    fn sample(&mut self, terms: &Terms, sort: Sort) -> Value {
         if let Some(constant) =
             self.constants.get(&sort).filter(|_| self.rng.u8(..4) == 0).and_then(|all| self.rng.choice(all))
         {
@@ -79,6 +91,28 @@ impl Sampler {
     }
 }
 
+/// The model in which variables, applications and reads of array variables have the `values` given, as far as they can.
+/// Arguments must come before the terms that use them.
+pub(super) fn model_from(terms: &Terms, values: &[(Term, Value)]) -> Model {
+    let (mut model, mut evaluator) = (Model::new(), Evaluator::new());
+    let (variables, others): (Vec<_>, Vec<_>) = values.iter().partition(|(term, _)| terms.args(*term).is_empty());
+    variables.into_iter().for_each(|(variable, value)| model.record(terms, *variable, &[], value.clone()));
+    for (term, value) in others {
+        evaluator.reset();
+        let args: Vec<Value> = terms.args(*term).iter().map(|&arg| evaluator.eval(terms, &model, arg)).collect();
+        match (terms.op(*term), &args[..]) {
+            (Op::Select, [Value::Array(array), index]) if matches!(terms.op(terms.args(*term)[0]), Op::Var(_)) => {
+                let mut array = array.clone();
+                array.store(index.clone(), value.clone());
+                model.set(terms.args(*term)[0], Value::Array(array));
+            }
+            (op @ Op::Apply(_), _) => model.set_result(op, args, value.clone()),
+            _ => {}
+        }
+    }
+    model
+}
+
 /// Hill climbing on the number of true formulas, from `start`, for about `budget` evaluations of a term.
 pub(super) fn search(terms: &Terms, query: &Query, formulas: &[Term], start: &Model, budget: u64) -> Option<Model> {
     let order = terms.post_order(formulas);
@@ -102,12 +136,12 @@ pub(super) fn search(terms: &Terms, query: &Query, formulas: &[Term], start: &Mo
             let twin = sampler.rng.choice(support.iter()).filter(|&&twin| terms.sort(twin) == terms.sort(variable));
             let value = match twin.and_then(|&twin| model.get(twin)).filter(|_| sampler.rng.u8(..5) == 0) {
                 Some(value) => sampler.nudge(value),
-                None => sampler.sample(terms, terms.sort(variable)),
+                None => sampler.sample_for(terms, variable),
             };
             candidate.set(variable, value);
         }
         evaluator.reset();
-        let mut choose = |free: Term, _: &[Value]| sampler.sample(terms, terms.sort(free));
+        let mut choose = |free: Term, _: &[Value]| sampler.sample_for(terms, free);
         let is_false =
             |&formula: &Term| !evaluator.eval_extending(terms, &mut candidate, formula, &mut choose).is_true();
         let now_failing: Vec<Term> = formulas.iter().copied().filter(is_false).take(failing.len() + 1).collect();

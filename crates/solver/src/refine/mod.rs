@@ -6,6 +6,7 @@ mod generalize;
 mod guess;
 mod integers;
 mod mixed;
+mod profile;
 mod rungs;
 mod simplify;
 mod substitute;
@@ -19,8 +20,8 @@ use std::fmt;
 
 use self::bits::{Allowance, BitSolver};
 use self::rungs::Rungs;
-use self::simplify::Simplifier;
 use crate::bv::formula;
+use crate::bv::normal::Normalizer;
 use crate::query::Query;
 use crate::{Answer, Evaluator, Means, Model, Reason, Refine, Term, Terms, Value};
 
@@ -41,7 +42,7 @@ enum Finding {
 /// What one check leaves for the next. It is only a cache, so a clone starts empty.
 #[derive(Default)]
 pub(crate) struct Refiner {
-    simplifier: Simplifier,
+    normalizer: Normalizer,
     bits: Option<BitSolver>,
 }
 
@@ -98,10 +99,10 @@ impl Refiner {
             return self.blast(terms, query, &[assertions, assumptions].concat());
         }
         query.means = query.means.max(Means::Algebraic);
-        let simplified = self.simplifier.simplify(terms, query, assertions, assumptions)?;
+        let simplified = simplify::simplify(terms, query, &mut self.normalizer, assertions, assumptions)?;
         let formulas = simplified.formulas();
         Ok(match self.decide(terms, query, &formulas)? {
-            Verdict::Unsat(needed) => Verdict::Unsat(simplified.assumptions(&needed)),
+            Verdict::Unsat(needed) => Verdict::Unsat(simplified.assumptions(assumptions, &needed)),
             Verdict::Sat(mut model) => {
                 simplified.extend(terms, &mut model);
                 Verdict::Sat(model)
@@ -117,17 +118,19 @@ impl Refiner {
             _ => {}
         }
         let bits = reuse(&mut self.bits, terms, query, formulas);
-        Rungs::new(&mut self.simplifier.normalizer, bits, formulas).decide(terms, query)
+        Rungs::new(terms, &mut self.normalizer, bits, formulas).decide(terms, query)
     }
 
     fn blast(&mut self, terms: &mut Terms, query: &mut Query, formulas: &[Term]) -> Result<Verdict, Reason> {
         query.means = Means::BitLevel;
         let bits = reuse(&mut self.bits, terms, query, formulas);
-        if let Some(verdict) = bits.solve(terms, query, formulas, Allowance { conflicts: Some(300), circuits: true })? {
+        if let Some(verdict) =
+            bits.solve(terms, query, None, formulas, Allowance { conflicts: Some(300), circuits: true })?
+        {
             return Ok(verdict);
         }
         bits.commit(terms, query, formulas)?;
-        bits.solve(terms, query, formulas, Allowance { conflicts: None, circuits: true })?.ok_or(Reason::Timeout)
+        bits.solve(terms, query, None, formulas, Allowance { conflicts: None, circuits: true })?.ok_or(Reason::Timeout)
     }
 }
 

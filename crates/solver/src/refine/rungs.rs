@@ -5,13 +5,13 @@ use rustc_hash::FxHashSet;
 
 use super::bits::{Allowance, BitSolver};
 use super::integers::IntegerSolver;
-use super::whole::{WholeCircuit, free_bits};
+use super::profile::Profile;
+use super::whole::WholeCircuit;
 use super::{Finding, Verdict, guess, holds, sweep};
 use crate::bv::normal::Normalizer;
 use crate::engine::{Engine, Outcome};
 use crate::query::Query;
-use crate::term::Features;
-use crate::{Means, Model, Op, Reason, Step, Term, Terms};
+use crate::{Means, Reason, Step, Term, Terms};
 
 /// The budgets of the first level: conflicts, evaluations of a term, passes through a gate, and diagram operations.
 const BIT_CONFLICTS: u64 = 250;
@@ -21,11 +21,18 @@ const GATE_PASSES: u64 = 1_000_000;
 const DIAGRAM_STEPS: u64 = 30_000;
 /// With no more free bits than this, trying them all comes first.
 const ENUMERABLE_BITS: u64 = 16;
+/// With more free bits than this, decision diagrams have no chance.
+const DIAGRAM_BITS: u64 = 400;
+/// On no more terms than this, a try over the integers costs less than the first lemmas do.
+const FEW_TERMS: usize = 150;
+/// The propagations that the first level's conflicts usually take.
+const PROPAGATIONS: u64 = 30_000;
 const GROWTH: u64 = 4;
 /// After this many levels only the bit-level loop goes on.
 const LEVELS: u32 = 6;
 
 type Attempt = Result<Option<Verdict>, Reason>;
+type Procedure<'a> = fn(&mut Rungs<'a>, &mut Terms, &mut Query, u64) -> Attempt;
 
 /// A procedure that is set up on first use, and dropped when it has no more to give.
 enum Slot<T> {
@@ -47,17 +54,24 @@ pub(super) struct Rungs<'a> {
     normalizer: &'a mut Normalizer,
     bits: &'a mut BitSolver,
     formulas: Vec<Term>,
+    profile: Profile,
     congruence: Slot<Engine>,
     integers: Slot<IntegerSolver>,
     whole: Slot<WholeCircuit>,
 }
 
 impl<'a> Rungs<'a> {
-    pub(super) fn new(normalizer: &'a mut Normalizer, bits: &'a mut BitSolver, formulas: &[Term]) -> Rungs<'a> {
+    pub(super) fn new(
+        terms: &Terms,
+        normalizer: &'a mut Normalizer,
+        bits: &'a mut BitSolver,
+        formulas: &[Term],
+    ) -> Rungs<'a> {
         Rungs {
             normalizer,
             bits,
             formulas: formulas.to_vec(),
+            profile: Profile::of(terms, formulas),
             congruence: Slot::Unused,
             integers: Slot::Unused,
             whole: Slot::Unused,
@@ -67,11 +81,11 @@ impl<'a> Rungs<'a> {
     pub(super) fn decide(mut self, terms: &mut Terms, query: &mut Query) -> Result<Verdict, Reason> {
         let original = self.formulas.clone();
         for level in 0..LEVELS {
-            if level == 1 || level == 3 {
+            if (level == 1 && self.profile.costly_gates > 0) || level == 3 {
                 let swept = sweep::sweep(terms, query, self.normalizer, &self.formulas, level.div_ceil(2) + 1)?;
                 if swept != self.formulas {
                     (self.congruence, self.integers, self.whole) = (Slot::Unused, Slot::Unused, Slot::Unused);
-                    self.formulas = swept;
+                    (self.profile, self.formulas) = (Profile::of(terms, &swept), swept);
                     *self.bits = BitSolver::new(query.options.refine);
                 }
             }
@@ -98,17 +112,43 @@ impl<'a> Rungs<'a> {
         if self.formulas == [Term::FALSE] {
             return Ok(Some(Verdict::Unsat(self.formulas)));
         }
+        // Float circuits are too dear for a side question.
+        let levels = if self.profile.has_float_arithmetic { 1 } else { levels };
         (0..levels).find_map(|level| self.try_level(terms, query, level).transpose()).transpose()
     }
 
     fn try_level(&mut self, terms: &mut Terms, query: &mut Query, level: u32) -> Attempt {
-        let mut procedures =
-            [Self::try_refining, Self::try_guessing, Self::try_congruence, Self::try_integers, Self::try_whole_circuit];
-        if free_bits(terms, &terms.post_order(&self.formulas)) <= ENUMERABLE_BITS {
-            procedures.rotate_right(1);
-        }
         let effort = GROWTH.pow(level);
-        procedures.iter().find_map(|procedure| procedure(self, terms, query, effort).transpose()).transpose()
+        self.order(level)
+            .into_iter()
+            .find_map(|procedure| procedure(self, terms, query, effort).transpose())
+            .transpose()
+    }
+
+    /// The rungs of one level, the likeliest first.
+    fn order(&self, level: u32) -> Vec<Procedure<'a>> {
+        let profile = &self.profile;
+        let is_tiny = profile.free_bits <= ENUMERABLE_BITS;
+        let integers_first = profile.non_linear > 0 && profile.is_plainly_arithmetic() && profile.terms <= FEW_TERMS;
+        let candidates: [(bool, Procedure); 8] = [
+            (is_tiny, Self::try_whole_circuit),
+            (level == 0 && profile.costly_gates > 0, Self::try_quick_guess),
+            (integers_first, Self::try_integers),
+            (true, Self::try_refining),
+            (true, Self::try_guessing),
+            (profile.has_functions, Self::try_congruence),
+            (!is_tiny && profile.free_bits <= DIAGRAM_BITS, Self::try_whole_circuit),
+            (
+                !integers_first && profile.is_arithmetic() && (level > 0 || profile.is_plainly_arithmetic()),
+                Self::try_integers,
+            ),
+        ];
+        candidates.into_iter().filter(|candidate| candidate.0).map(|candidate| candidate.1).collect()
+    }
+
+    /// `effort`, or more if the conflicts of the bit-level loop have been dear, so that the others keep their share.
+    fn matched(&self, effort: u64) -> u64 {
+        (self.bits.propagations() / PROPAGATIONS).clamp(effort, GROWTH * effort)
     }
 
     /// At the first level, no costly operator gets its circuit.
@@ -117,22 +157,26 @@ impl<'a> Rungs<'a> {
     }
 
     fn try_bits(&mut self, terms: &mut Terms, query: &mut Query, allowance: Allowance) -> Attempt {
-        let verdict = self.bits.solve(terms, query, &self.formulas, allowance)?;
+        let verdict = self.bits.solve(terms, query, Some(self.normalizer), &self.formulas, allowance)?;
         if let Some(Verdict::Unsat(needed)) = &verdict {
             conclude(query, "the circuits of the cheap operators", Means::BitLevel, needed);
         }
         Ok(verdict)
     }
 
+    fn try_quick_guess(&mut self, terms: &mut Terms, query: &mut Query, _: u64) -> Attempt {
+        Ok(guess::search(terms, query, &self.formulas, &self.bits.near_miss, EVALUATIONS).map(Verdict::Sat))
+    }
+
+    /// Building a gate takes as long as several evaluations, so circuits that a guess would save pay for it.
     fn try_guessing(&mut self, terms: &mut Terms, query: &mut Query, effort: u64) -> Attempt {
-        Ok(guess::search(terms, query, &self.formulas, &self.bits.near_miss, EVALUATIONS * effort).map(Verdict::Sat))
+        let budget = EVALUATIONS * self.matched(effort) + self.profile.costly_gates.min(100 * EVALUATIONS * effort);
+        Ok(guess::search(terms, query, &self.formulas, &self.bits.near_miss, budget).map(Verdict::Sat))
     }
 
     /// The first rung again: the normal form may have made it enough, and it is the best at equalities.
     fn try_congruence(&mut self, terms: &mut Terms, query: &mut Query, effort: u64) -> Attempt {
-        let has_functions = |&formula: &Term| terms.features(formula).intersects(Features::FUNCTION | Features::ARRAY);
-        let start = || self.formulas.iter().any(has_functions).then(|| Engine::new(query));
-        let Some(engine) = self.congruence.get(start) else { return Ok(None) };
+        let Some(engine) = self.congruence.get(|| Some(Engine::new(query))) else { return Ok(None) };
         match query.quietly(|query| engine.solve(terms, query, &self.formulas, Some(BIT_CONFLICTS * effort))) {
             Outcome::Unsat => {
                 let needed = engine.core();
@@ -150,6 +194,7 @@ impl<'a> Rungs<'a> {
     }
 
     fn try_integers(&mut self, terms: &mut Terms, query: &mut Query, effort: u64) -> Attempt {
+        let effort = self.matched(effort);
         let solver = self.integers.get(|| IntegerSolver::new(terms, self.normalizer, query, &self.formulas));
         let Some(finding) =
             solver.and_then(|solver| query.quietly(|query| solver.solve(terms, query, INTEGER_CONFLICTS * effort)))
@@ -184,18 +229,25 @@ impl<'a> Rungs<'a> {
                 return Ok(Some(Verdict::Unsat(needed)));
             }
         };
-        if values.iter().all(|(term, _)| matches!(terms.op(*term), Op::Var(_))) {
-            let mut model = Model::new();
-            values.into_iter().for_each(|(variable, value)| model.set(variable, value));
-            return Ok(holds(terms, &model, &self.formulas).then_some(Verdict::Sat(model)));
+        let model = guess::model_from(terms, &values);
+        if holds(terms, &model, &self.formulas) {
+            return Ok(Some(Verdict::Sat(model)));
+        }
+        if !self.profile.has_functions {
+            return Ok(None);
         }
         let mut pinned = self.formulas.clone();
         for (term, value) in values {
             let constant = terms.constant(terms.sort(term), value);
             pinned.push(terms.eq(term, constant));
         }
-        let verdict =
-            self.bits.solve(terms, query, &pinned, Allowance { conflicts: Some(BIT_CONFLICTS), circuits: true })?;
+        let verdict = self.bits.solve(
+            terms,
+            query,
+            Some(self.normalizer),
+            &pinned,
+            Allowance { conflicts: Some(BIT_CONFLICTS), circuits: false },
+        )?;
         Ok(verdict.filter(|verdict| matches!(verdict, Verdict::Sat(_))))
     }
 }

@@ -1,6 +1,6 @@
 //! The algebraic rung: put the formulas in normal form, and use each to simplify the others, until little changes.
 
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashSet;
 
 use super::substitute::Replacements;
 use crate::bv::formula;
@@ -11,18 +11,23 @@ use crate::{Evaluator, Means, Model, Op, Reason, Step, Substitution, Term, Terms
 
 const MAX_ROUNDS: usize = 12;
 
-/// A formula that must hold, and the assumption that it came from, if it was not asserted.
+/// A set of assumptions, by position modulo 128. A core may be too large, so sharing a bit does no harm.
+pub(super) type Origins = u128;
+
+fn origin(position: usize) -> Origins {
+    1 << (position % Origins::BITS as usize)
+}
+
+/// A formula that must hold, and the assumptions that it rests on.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) struct Conjunct {
     pub formula: Term,
-    pub origin: Option<Term>,
+    pub origins: Origins,
 }
 
 /// Formulas that have a model exactly when the query does.
 pub(super) struct Simplified {
-    pub conjuncts: Vec<Conjunct>,
-    /// The assumptions that were used to simplify other formulas.
-    used: Vec<Term>,
+    conjuncts: Vec<Conjunct>,
     /// The variables that were replaced in each round.
     solved: Vec<Vec<(Term, Term)>>,
 }
@@ -32,11 +37,17 @@ impl Simplified {
         self.conjuncts.iter().map(|conjunct| conjunct.formula).collect()
     }
 
-    /// The assumptions behind some of the formulas.
-    pub(super) fn assumptions(&self, formulas: &[Term]) -> Vec<Term> {
+    /// Those of the query's `assumptions` that some of the formulas rest on.
+    pub(super) fn assumptions(&self, assumptions: &[Term], formulas: &[Term]) -> Vec<Term> {
         let formulas: FxHashSet<Term> = formulas.iter().copied().collect();
         let needed = self.conjuncts.iter().filter(|conjunct| formulas.contains(&conjunct.formula));
-        needed.filter_map(|conjunct| conjunct.origin).chain(self.used.iter().copied()).collect()
+        let origins = needed.fold(0, |all, conjunct| all | conjunct.origins);
+        assumptions
+            .iter()
+            .enumerate()
+            .filter(|&(at, _)| origins & origin(at) != 0)
+            .map(|(_, &formula)| formula)
+            .collect()
     }
 
     /// Turns a model of the formulas into one of the query.
@@ -52,87 +63,73 @@ impl Simplified {
     }
 }
 
-#[derive(Default)]
-pub(super) struct Simplifier {
-    pub normalizer: Normalizer,
-    /// For each equality of arrays, the same at one new index.
-    at_witness: FxHashMap<Term, Term>,
+pub(super) fn simplify(
+    terms: &mut Terms,
+    query: &mut Query,
+    normalizer: &mut Normalizer,
+    assertions: &[Term],
+    assumptions: &[Term],
+) -> Result<Simplified, Reason> {
+    let asserted = assertions.iter().map(|&formula| Conjunct { formula, origins: 0 });
+    let assumed = assumptions.iter().enumerate().map(|(at, &formula)| Conjunct { formula, origins: origin(at) });
+    let conjuncts = normalize(terms, query, normalizer, asserted.chain(assumed).collect())?;
+    let mut simplified = Simplified { conjuncts, solved: Vec::new() };
+    for _ in 0..MAX_ROUNDS {
+        let mut replacements = Replacements::of(terms, &simplified.conjuncts);
+        let mut next = replacements.apply(terms, &simplified.conjuncts);
+        for &(variable, definition) in &replacements.solved {
+            query.log(|| algebraic(terms, "substitution", variable, definition));
+        }
+        simplified.solved.push(replacements.solved);
+        if next == simplified.conjuncts {
+            next = read_at_witnesses(terms, &next);
+        }
+        next = normalize(terms, query, normalizer, next)?;
+        if std::mem::replace(&mut simplified.conjuncts, next) == simplified.conjuncts {
+            break;
+        }
+    }
+    Ok(simplified)
 }
 
-impl Simplifier {
-    pub(super) fn simplify(
-        &mut self,
-        terms: &mut Terms,
-        query: &mut Query,
-        assertions: &[Term],
-        assumptions: &[Term],
-    ) -> Result<Simplified, Reason> {
-        let asserted = assertions.iter().map(|&formula| Conjunct { formula, origin: None });
-        let assumed = assumptions.iter().map(|&formula| Conjunct { formula, origin: Some(formula) });
-        let conjuncts = self.normalize(terms, query, asserted.chain(assumed).collect())?;
-        let mut simplified = Simplified { conjuncts, used: Vec::new(), solved: Vec::new() };
-        for _ in 0..MAX_ROUNDS {
-            let mut replacements = Replacements::of(terms, &simplified.conjuncts);
-            let mut next = replacements.apply(terms, &simplified.conjuncts);
-            for &(variable, definition) in &replacements.solved {
-                query.stats.refinements += 1;
-                query.log(|| algebraic(terms, "substitution", variable, definition));
+/// The conjuncts in normal form and split as far as they go; only `false`, if that is one of them.
+fn normalize(
+    terms: &mut Terms,
+    query: &mut Query,
+    normalizer: &mut Normalizer,
+    mut pending: Vec<Conjunct>,
+) -> Result<Vec<Conjunct>, Reason> {
+    let (mut conjuncts, mut seen) = (Vec::new(), FxHashSet::default());
+    normalizer.rewrites = query.options.log.then(Vec::new);
+    normalizer.deadline = query.deadline;
+    pending.reverse();
+    while let Some(Conjunct { formula, origins }) = pending.pop() {
+        let formula = normalizer.normalize(terms, formula);
+        let part = |formula| Conjunct { formula, origins };
+        match (terms.op(formula), terms.args(formula)) {
+            _ if formula == Term::TRUE || !seen.insert(formula) => {}
+            _ if formula == Term::FALSE => (conjuncts, pending) = (vec![part(formula)], Vec::new()),
+            (Op::And, parts) => pending.extend(parts.iter().rev().copied().map(part)),
+            (Op::Not, &[inner]) if terms.op(inner) == Op::Or => {
+                pending.extend(terms.args(inner).to_vec().into_iter().rev().map(|case| part(terms.not(case))));
             }
-            simplified.solved.push(replacements.solved);
-            simplified.used.extend(replacements.used);
-            if next == simplified.conjuncts {
-                next = self.read_at_witnesses(terms, &next);
-            }
-            next = self.normalize(terms, query, next)?;
-            if std::mem::replace(&mut simplified.conjuncts, next) == simplified.conjuncts {
-                break;
-            }
+            _ => conjuncts.push(part(formula)),
         }
-        Ok(simplified)
     }
+    for rewrite in normalizer.rewrites.take().into_iter().flatten() {
+        query.log(|| algebraic(terms, rewrite.rule, rewrite.from, rewrite.to));
+    }
+    query.check_deadline().map(|()| conjuncts)
+}
 
-    /// The conjuncts in normal form and split as far as they go; only `false`, if that is one of them.
-    fn normalize(
-        &mut self,
-        terms: &mut Terms,
-        query: &mut Query,
-        mut pending: Vec<Conjunct>,
-    ) -> Result<Vec<Conjunct>, Reason> {
-        let (mut conjuncts, mut seen) = (Vec::new(), FxHashSet::default());
-        self.normalizer.rewrites = query.options.log.then(Vec::new);
-        self.normalizer.deadline = query.deadline;
-        pending.reverse();
-        while let Some(Conjunct { formula, origin }) = pending.pop() {
-            let formula = self.normalizer.normalize(terms, formula);
-            let part = |formula| Conjunct { formula, origin };
-            match (terms.op(formula), terms.args(formula)) {
-                _ if formula == Term::TRUE || !seen.insert(formula) => {}
-                _ if formula == Term::FALSE => (conjuncts, pending) = (vec![part(formula)], Vec::new()),
-                (Op::And, parts) => pending.extend(parts.iter().rev().copied().map(part)),
-                (Op::Not, &[inner]) if terms.op(inner) == Op::Or => {
-                    pending.extend(terms.args(inner).to_vec().into_iter().rev().map(|case| part(terms.not(case))));
-                }
-                _ => conjuncts.push(part(formula)),
-            }
-        }
-        for rewrite in self.normalizer.rewrites.take().into_iter().flatten() {
-            query.log(|| algebraic(terms, rewrite.rule, rewrite.from, rewrite.to));
-        }
-        query.check_deadline().map(|()| conjuncts)
-    }
-
-    /// An equality of arrays that is only ever denied may as well be denied at one index, which the solver picks.
-    fn read_at_witnesses(&mut self, terms: &mut Terms, conjuncts: &[Conjunct]) -> Vec<Conjunct> {
-        let mut witnessed = Substitution::new();
-        let denied = denied_array_equalities(terms, conjuncts);
-        for &equality in &denied {
-            let agree = || formula!(terms, (not { super::differ_somewhere(terms, equality) }));
-            witnessed.insert(equality, *self.at_witness.entry(equality).or_insert_with(agree));
-        }
-        let replace =
-            |&Conjunct { formula, origin }| Conjunct { formula: terms.substitute(formula, &mut witnessed), origin };
-        if denied.is_empty() { conjuncts.to_vec() } else { conjuncts.iter().map(replace).collect() }
-    }
+/// An equality of arrays that is only ever denied may as well be denied at one index, which the solver picks.
+fn read_at_witnesses(terms: &mut Terms, conjuncts: &[Conjunct]) -> Vec<Conjunct> {
+    let denied = denied_array_equalities(terms, conjuncts);
+    let agree = |&equality: &Term| (equality, formula!(terms, (not { super::differ_somewhere(terms, equality) })));
+    let mut witnessed: Substitution = denied.iter().map(agree).collect();
+    let replace =
+        |&Conjunct { formula, origins }| Conjunct { formula: terms.substitute(formula, &mut witnessed), origins };
+    if denied.is_empty() { conjuncts.to_vec() } else { conjuncts.iter().map(replace).collect() }
 }
 
 /// The step that says `from = to`, as it stands.

@@ -4,8 +4,8 @@
 use rustc_hash::{FxHashMap, FxHashSet};
 use smallvec::SmallVec;
 
-use super::simplify::Conjunct;
-use crate::{Op, Term, Terms};
+use super::simplify::{Conjunct, Origins};
+use crate::{Float, Op, Term, Terms};
 
 /// What replaces a term, on the word of one conjunct.
 #[derive(Clone, Copy)]
@@ -17,11 +17,10 @@ struct Replacement {
 #[derive(Default)]
 pub(super) struct Replacements {
     pending: FxHashMap<Term, Replacement>,
-    images: FxHashMap<Term, Term>,
+    /// Each term with the replacements made, and the assumptions behind those.
+    images: FxHashMap<Term, (Term, Origins)>,
     /// The variables that are gone, each with a term free of them all.
     pub solved: Vec<(Term, Term)>,
-    /// The assumptions that a replacement rested on.
-    pub used: Vec<Term>,
 }
 
 fn is_variable(terms: &Terms, term: Term) -> bool {
@@ -30,10 +29,11 @@ fn is_variable(terms: &Terms, term: Term) -> bool {
 
 /// The ways to read `formula` as `variable = definition`, younger variable first.
 fn definitions(terms: &mut Terms, formula: Term, depth: u32) -> SmallVec<[(Term, Term); 2]> {
-    match (terms.op(formula), terms.args(formula)) {
+    match (terms.op(formula), &terms.args(formula).to_vec()[..]) {
         (Op::Eq, &[a, b]) => {
             [(b, a), (a, b)].into_iter().filter_map(|(side, other)| isolate(terms, side, other)).collect()
         }
+        (Op::Ite, _) if let Some(definition) = bits_of_float(terms, formula) => [definition].into_iter().collect(),
         (Op::Ite, &[condition, yes, no]) if depth > 0 => {
             let (yes, no) = (definitions(terms, yes, depth - 1), definitions(terms, no, depth - 1));
             let pairs = yes
@@ -43,6 +43,19 @@ fn definitions(terms: &mut Terms, formula: Term, depth: u32) -> SmallVec<[(Term,
         }
         _ => SmallVec::new(),
     }
+}
+
+/// SMT-LIB has no operator for the bits of a float. It says: if `x` is NaN then `v` is the quiet NaN, else `v` encodes `x`.
+fn bits_of_float(terms: &mut Terms, formula: Term) -> Option<(Term, Term)> {
+    let &[is_nan, when_nan, otherwise] = terms.args(formula) else { return None };
+    let (Op::Eq, &[a, b]) = (terms.op(otherwise), terms.args(otherwise)) else { return None };
+    [(a, b), (b, a)].into_iter().find_map(|(decoded, float)| {
+        let (Op::FpFromBits(format), &[variable]) = (terms.op(decoded), terms.args(decoded)) else { return None };
+        let unsigned = if matches!(terms.op(float), Op::FpNeg | Op::FpAbs) { terms.args(float)[0] } else { float };
+        let nan = terms.bv_const(Float::nan(format).to_bits());
+        let fits = is_nan == terms.make(Op::FpIsNan, &[unsigned]) && when_nan == terms.eq(variable, nan);
+        (fits && is_variable(terms, variable)).then(|| (variable, terms.make(Op::FpToBits, &[float])))
+    })
 }
 
 /// Solves `side = other` for a variable that `side` is, perhaps with a constant added or as a one-bit truth value.
@@ -87,29 +100,28 @@ impl Replacements {
         let defining: FxHashMap<Term, Term> =
             self.pending.iter().map(|(&term, it)| (it.source.formula, term)).collect();
         let mut kept = Vec::new();
-        for &Conjunct { formula, origin } in conjuncts {
-            let formula = match defining.get(&formula) {
+        for &Conjunct { formula, origins } in conjuncts {
+            let (formula, more) = match defining.get(&formula) {
                 Some(&variable) if is_variable(terms, variable) => {
                     self.image(terms, variable);
-                    if self.pending.contains_key(&variable) { Term::TRUE } else { self.image(terms, formula) }
+                    if self.pending.contains_key(&variable) { (Term::TRUE, 0) } else { self.image(terms, formula) }
                 }
                 // The conjunct that gives a term its value must keep the term. Only smaller terms are replaced in it,
                 // so no two conjuncts can vouch for each other.
                 Some(&term) => {
-                    let args: SmallVec<[Term; 4]> = terms.args(term).into();
-                    let args: SmallVec<[Term; 4]> = args.into_iter().map(|arg| self.image(terms, arg)).collect();
-                    let rebuilt = terms.with_args(term, &args);
-                    terms.eq(rebuilt, self.pending[&term].by)
+                    terms.args(term).to_vec().into_iter().for_each(|arg| _ = self.image(terms, arg));
+                    let (rebuilt, more) = self.rebuild(terms, term);
+                    (terms.eq(rebuilt, self.pending[&term].by), more)
                 }
                 None => self.image(terms, formula),
             };
-            kept.push(Conjunct { formula, origin });
+            kept.push(Conjunct { formula, origins: origins | more });
         }
         kept
     }
 
     /// `root` with all replacements made. A definition that leads back to its own variable is dropped.
-    fn image(&mut self, terms: &mut Terms, root: Term) -> Term {
+    fn image(&mut self, terms: &mut Terms, root: Term) -> (Term, Origins) {
         let (mut stack, mut open) = (vec![(root, false)], FxHashSet::default());
         while let Some((term, expanded)) = stack.pop() {
             let replacement = self.pending.get(&term).copied();
@@ -139,15 +151,26 @@ impl Replacements {
     fn finish(&mut self, terms: &mut Terms, term: Term, replacement: Option<Replacement>) {
         let image = match replacement {
             Some(Replacement { by, source }) => {
-                self.used.extend(source.origin);
-                self.solved.extend(is_variable(terms, term).then(|| (term, self.images[&by])));
-                self.images[&by]
+                let (image, origins) = self.images[&by];
+                self.solved.extend(is_variable(terms, term).then_some((term, image)));
+                (image, origins | source.origins)
             }
-            None => {
-                let args: SmallVec<[Term; 4]> = terms.args(term).iter().map(|arg| self.images[arg]).collect();
-                terms.with_args(term, &args)
-            }
+            None => self.rebuild(terms, term),
         };
         self.images.insert(term, image);
+    }
+
+    fn rebuild(&self, terms: &mut Terms, term: Term) -> (Term, Origins) {
+        let (args, origins): (SmallVec<[Term; 4]>, SmallVec<[Origins; 4]>) =
+            terms.args(term).iter().map(|arg| self.images[arg]).unzip();
+        // A constant condition leaves one branch, and what was replaced in the other does not matter.
+        let dropped = match (terms.op(term), args.first()) {
+            (Op::Ite, Some(&Term::TRUE)) => Some(2),
+            (Op::Ite, Some(&Term::FALSE)) => Some(1),
+            _ => None,
+        };
+        let origins =
+            origins.into_iter().enumerate().filter(|&(at, _)| Some(at) != dropped).fold(0, |all, (_, more)| all | more);
+        (terms.with_args(term, &args), origins)
     }
 }

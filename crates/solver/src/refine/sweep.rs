@@ -17,7 +17,7 @@ use crate::{Evaluator, Model, Reason, Refine, Sort, Term, Terms, Value};
 
 const RANDOM_RUNS: usize = 24;
 /// Sweeping stops after this many more failed proofs than merges.
-const PATIENCE: usize = 8;
+const PATIENCE: usize = 5;
 /// How many earlier terms a term is tried against.
 const MAX_RIVALS: usize = 2;
 
@@ -28,7 +28,7 @@ struct Runs {
 
 impl Runs {
     fn values(&mut self, terms: &Terms, term: Term, runs: std::ops::Range<usize>) -> Vec<Value> {
-        let mut choose = |free: Term, _: &[Value]| self.sampler.sample(terms, terms.sort(free));
+        let mut choose = |free: Term, _: &[Value]| self.sampler.sample_for(terms, free);
         self.runs[runs]
             .iter_mut()
             .map(|(model, evaluator)| evaluator.eval_extending(terms, model, term, &mut choose))
@@ -109,7 +109,7 @@ fn compare(
         let differ = [normalizer.normalize(terms, differ)];
         // Only the merge belongs in the log, not how it was proved.
         query.quietly(|query| {
-            Rungs::new(normalizer, &mut BitSolver::new(Refine::Lazy), &differ).try_levels(terms, query, levels)
+            Rungs::new(terms, normalizer, &mut BitSolver::new(Refine::Lazy), &differ).try_levels(terms, query, levels)
         })
     };
     match general.map(&mut can_differ).transpose()?.flatten() {

@@ -7,6 +7,7 @@ use std::cmp::Reverse;
 use rustc_hash::FxHashSet;
 
 use super::Finding;
+use super::profile::{Profile, is_free};
 use crate::bv::circuit::{Bit, Search, decide_by_diagram, decide_by_enumeration};
 use crate::bv::{Blaster, is_costly};
 use crate::query::Query;
@@ -26,15 +27,6 @@ pub(super) struct WholeCircuit {
     steering: FxHashSet<Term>,
 }
 
-fn is_free(terms: &Terms, term: Term) -> bool {
-    matches!(terms.op(term), Op::Var(_) | Op::Select | Op::Apply(_))
-}
-
-/// How many bits the variables, reads and applications among `terms_under` have.
-pub(super) fn free_bits(terms: &Terms, terms_under: &[Term]) -> u64 {
-    terms_under.iter().filter(|&&term| is_free(terms, term)).map(|&term| u64::from(terms.width(term).max(1))).sum()
-}
-
 /// Whether `term` is a costly operator other than a scaling by a plain constant.
 fn defeats_diagrams(terms: &Terms, term: Term) -> bool {
     let constant = terms.args(term).last().and_then(|&arg| terms.as_bv(arg));
@@ -44,7 +36,8 @@ fn defeats_diagrams(terms: &Terms, term: Term) -> bool {
 impl WholeCircuit {
     pub(super) fn new(terms: &Terms, query: &Query, formulas: &[Term]) -> Option<WholeCircuit> {
         let order = terms.post_order(formulas);
-        let abstracts = if free_bits(terms, &order) <= FEW_BITS { |_: &Terms, _| false } else { defeats_diagrams };
+        let abstracts =
+            if Profile::of(terms, formulas).free_bits <= FEW_BITS { |_: &Terms, _| false } else { defeats_diagrams };
         let is_quadratic = |term: Term| is_costly(terms, term) && !abstracts(terms, term);
         let size = |&term: &Term| (terms.width(term) as usize).pow(1 + u32::from(is_quadratic(term)));
         if order.iter().map(size).sum::<usize>() > MAX_ESTIMATE {

@@ -37,6 +37,10 @@ impl Sat {
         self.solver.get_statistic_value("conflicts").max(0) as u64
     }
 
+    pub(crate) fn propagations(&self) -> u64 {
+        self.solver.get_statistic_value("propagations").max(0) as u64
+    }
+
     /// Makes `bit` true for good.
     pub(crate) fn assert(&mut self, gates: &Gates, bit: Bit) {
         let mut pending = vec![bit];

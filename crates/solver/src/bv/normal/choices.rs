@@ -24,13 +24,16 @@ fn is_tree_of_constants(terms: &Terms, term: Term) -> bool {
     false
 }
 
-/// `op(ite c j k, l) = ite c op(j, l) op(k, l)` for constants. A costly operator goes in even if `l` is no constant.
+/// `op(ite c j k, l) = ite c op(j, l) op(k, l)` for constants. A costly operator, or a choice of masks, goes in even if `l` is no constant.
 pub(super) fn lift_choice(context: &mut Context, op: Op, args: &[Term]) -> Option<Term> {
     let terms = &mut *context.terms;
     let at = args.iter().position(|&arg| terms.op(arg) == Op::Ite && is_tree_of_constants(terms, arg))?;
     let [condition, yes, no] = branches(terms, args[at])?;
-    let is_settled = |(index, &arg): (usize, &Term)| index == at || terms.value(arg).is_some();
+    let is_settled = |(index, &arg): (usize, &Term)| {
+        index == at || is_tree_of_constants(terms, arg) && (op == Op::Eq || terms.value(arg).is_some())
+    };
     let scales = matches!(op, Op::BvMul | Op::BvUmulo | Op::BvSmulo)
+        || (op == Op::BvAnd && [yes, no].iter().all(|&mask| terms.as_bv(mask).is_some_and(|mask| !mask.is_zero())))
         || (at == 1 && matches!(op, Op::BvUdiv | Op::BvUrem | Op::BvSdiv | Op::BvSrem));
     if !scales && !args.iter().enumerate().all(is_settled) {
         return None;

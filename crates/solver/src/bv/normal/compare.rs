@@ -33,6 +33,37 @@ fn below(terms: &mut Terms, word: Term, bound: IBig, signed: bool) -> Term {
     }
 }
 
+/// That `word` is the extension of some word of `width` bits.
+pub(super) fn fits(terms: &mut Terms, word: Term, width: u32, signed: bool) -> Term {
+    let extension =
+        if signed { Op::SignExtend(terms.width(word) - width) } else { Op::ZeroExtend(terms.width(word) - width) };
+    let test = match (terms.op(word), signed) {
+        (Op::BvAdd, _) => Some(if signed { Op::BvSaddo } else { Op::BvUaddo }),
+        (Op::BvSub, _) => Some(if signed { Op::BvSsubo } else { Op::BvUsubo }),
+        (Op::BvMul, _) if terms.width(word) >= 2 * width => Some(if signed { Op::BvSmulo } else { Op::BvUmulo }),
+        _ => None,
+    };
+    let word_operands = terms.args(word).to_vec();
+    let narrowed = |operand: Term| {
+        let low = terms.extract(operand, width - 1, 0);
+        (terms.make(extension, &[low]) == operand).then_some(low)
+    };
+    if let Some(test) = test
+        && let Some(operands) = word_operands.into_iter().map(narrowed).collect::<Option<Vec<Term>>>()
+    {
+        return formula!(terms, (not { terms.make(test, &operands) }));
+    }
+    let range = Interval::of_type(width, signed);
+    formula!(terms, (and (not { below(terms, word, range.low, signed) }) { below(terms, word, range.high + 1, signed) }))
+}
+
+/// `zext(a) * zext(b) < 2^width` says that `a * b` does not overflow.
+pub(super) fn wide_product(context: &mut Context, op: Op, args: &[Term]) -> Option<Term> {
+    let terms = &mut *context.terms;
+    let width = terms.as_bv(args[1])?.exact_log2().filter(|&width| width > 0)?;
+    (op == Op::BvUlt && terms.op(args[0]) == Op::BvMul).then(|| fits(terms, args[0], width, false))
+}
+
 fn number(terms: &Terms, term: Term, signed: bool) -> Option<IBig> {
     terms.as_bv(term).map(|value| if signed { value.to_signed() } else { value.to_big().into() })
 }

@@ -158,9 +158,9 @@ fn rules_for(terms: &Terms, op: Op, args: &[Term]) -> &'static [NormalRule] {
         Op::Ite => rules!["nested choices" => nested_choice],
         Op::Eq if of_bit_vectors => rules![
             FIXED => unequal_by_facts, ONE_BIT => one_bit, CHOICE => lift_choice, SLICES => equal_slices,
-            "exclusive or cancels" => equal_xor, RING => equal_polynomials
+            "exclusive or cancels" => equal_xor, "overflow tests" => fits_narrower, RING => equal_polynomials
         ],
-        Op::Eq => rules!["writes to one index" => equal_writes],
+        Op::Eq => rules![CHOICE => lift_choice, "writes to one index" => equal_writes],
         _ if op.is_float() => float::rules_for(op),
         _ if !of_bit_vectors => &[],
         Op::BvAnd | Op::BvOr | Op::BvXor => rules![
@@ -186,7 +186,7 @@ fn rules_for(terms: &Terms, op: Op, args: &[Term]) -> &'static [NormalRule] {
         ],
         Op::BvUlt | Op::BvSlt => rules![
             FIXED => order_by_facts, CHOICE => lift_choice, FIXED => unsigned_form, "comparisons" => constant_bound,
-            "comparisons" => narrow_comparison, "overflow tests" => carry_test
+            "comparisons" => narrow_comparison, "overflow tests" => carry_test, "overflow tests" => wide_product
         ],
         Op::BvUaddo | Op::BvSaddo | Op::BvUsubo | Op::BvSsubo | Op::BvUmulo | Op::BvSmulo => rules![
             FIXED => overflow_by_facts, CHOICE => lift_choice, "overflow tests" => overflow_as_bound, COMMUTE => commute

@@ -10,6 +10,7 @@ use dashu_int::ops::BitTest;
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
+use super::compare::fits;
 use super::{Context, is_bit_vector};
 use crate::bv::formula;
 use crate::bv::polynomial::{self, Interval, Monomial, power_of_two};
@@ -231,6 +232,22 @@ pub(super) fn equal_polynomials(context: &mut Context, _: Op, args: &[Term]) -> 
         }
     };
     Some(context.terms.eq(left, right))
+}
+
+/// A word that equals the extension of its own low bits is one that fits in them. This is how overflow is tested in a
+/// wider type: `ext(a + b) = ext(a) + ext(b)`.
+pub(super) fn fits_narrower(context: &mut Context, _: Op, args: &[Term]) -> Option<Term> {
+    [(args[0], args[1]), (args[1], args[0])].into_iter().find_map(|(extended, wide)| {
+        let signed = match context.terms.op(extended) {
+            Op::ZeroExtend(_) => false,
+            Op::SignExtend(_) => true,
+            _ => return None,
+        };
+        let narrow = context.terms.args(extended)[0];
+        let width = context.terms.width(narrow);
+        let low_bits = context.truncated(wide, width)?.modulo(width);
+        (low_bits == *context.polynomial(narrow)).then(|| fits(context.terms, wide, width, signed))
+    })
 }
 
 /// The inverse of an odd number modulo `2^width`, by Newton's iteration.

@@ -141,7 +141,7 @@ pub(super) fn idle_mask(context: &mut Context, op: Op, args: &[Term]) -> Option<
     }
 }
 
-/// Two words with the same pieces, or a word and a constant, are equal piece by piece.
+/// Two words are equal piece by piece, as far as their pieces line up; a constant lines up with any.
 pub(super) fn equal_slices(context: &mut Context, _: Op, args: &[Term]) -> Option<Term> {
     let terms = &mut *context.terms;
     if let (Op::SignExtend(_), Op::SignExtend(_) | Op::Const(_)) | (Op::Const(_), Op::SignExtend(_)) =
@@ -156,11 +156,11 @@ pub(super) fn equal_slices(context: &mut Context, _: Op, args: &[Term]) -> Optio
     let (a, b) = (edges(terms, args[0]), edges(terms, args[1]));
     let both_extended = args.iter().all(|&arg| matches!(terms.op(arg), Op::ZeroExtend(_)));
     let edges = match () {
-        () if a == b || args.iter().any(|&arg| terms.value(arg).is_some()) => [a, b].concat(),
+        () if args.iter().any(|&arg| terms.value(arg).is_some()) => [a, b].concat(),
         () if both_extended => {
             vec![terms.width(terms.args(args[0])[0]).max(terms.width(terms.args(args[1])[0])), terms.width(args[0])]
         }
-        () => return None,
+        () => a.into_iter().filter(|edge| b.contains(edge)).collect(),
     };
     let equalities: Vec<Term> = cut(terms, args, edges).into_iter().map(|[a, b]| terms.eq(a, b)).collect();
     Some(terms.and_all(&equalities))

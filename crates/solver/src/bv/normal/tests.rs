@@ -67,6 +67,19 @@ fn bit_vector_rules_keep_the_value() {
             coverage.check(&mut terms, root, assert_always_equal);
         }
     }
+    for (op, signed, wide) in palettes[1]
+        .iter()
+        .flat_map(|&op| [false, true].map(|signed| [4, 6, 7].map(|wide| (op, signed, wide))))
+        .flatten()
+    {
+        let Generator { mut terms, variables, .. } = Generator::new(0, &[3, 3]);
+        let t = &mut terms;
+        let [a, b, narrow] =
+            [variables[0], variables[1], t.make(op, &variables)].map(|word| t.resize(word, wide, signed));
+        let exact = t.make(op, &[a, b]);
+        let root = formula!(t, (eq (eq narrow exact) (ult exact { t.bv(wide, 8) })));
+        coverage.check(t, root, assert_always_equal);
+    }
     coverage.assert_fired(|op| op != Op::Eq);
 }
 

@@ -33,7 +33,9 @@ pub(super) fn check(
         }
         let twin = alike[&key(terms, term)].iter().copied().find(|&twin| assignment.value(terms, twin) != value);
         let paired = pairings.entry(term).or_default();
-        if let Some(refinement) = broken_lemma(terms, assignment, term) {
+        if let Some(refinement) =
+            (!bv::is_scaling(terms, term)).then(|| broken_lemma(terms, assignment, term)).flatten()
+        {
             found.push(refinement);
         } else if let Some(twin) = twin.filter(|_| *paired < MAX_PAIRINGS) {
             *paired += 1;
@@ -43,7 +45,9 @@ pub(super) fn check(
         }
     }
     if found.is_empty() {
-        *found = circuits;
+        // Scalings are nearly free, and may be all that is needed.
+        let has_cheap = circuits.iter().any(|circuit| !circuit.is_dear(terms));
+        found.extend(circuits.into_iter().filter(|circuit| circuit.is_dear(terms) != has_cheap));
     }
 }
 

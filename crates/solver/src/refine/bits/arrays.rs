@@ -13,6 +13,7 @@ use super::Refinement;
 use super::assignment::Assignment;
 use super::relevance::Relevant;
 use crate::bv::formula;
+use crate::bv::normal::Normalizer;
 use crate::{Op, Sort, Term, Terms, Value};
 
 /// Copies that are equated with their own source can shift an index for ever.
@@ -61,6 +62,8 @@ pub(super) struct Arrays<'a> {
     /// The arrays made from each one, as far as they lead to a link.
     parents: FxHashMap<Term, Vec<Term>>,
     values: FxHashMap<Term, Value>,
+    /// The pairs of accesses that met, each with whether they clashed.
+    meetings: Vec<(Visit, Visit, bool)>,
 }
 
 /// The lemma that two arrays that are not equal differ somewhere.
@@ -99,8 +102,9 @@ impl<'a> Arrays<'a> {
             conditions: vec![equality],
         };
         links.extend(relevant.equalities.iter().map(link));
-        let (first_visit, links_at, parents, values) = Default::default();
-        let mut arrays = Arrays { assignment, links, visits: Vec::new(), first_visit, links_at, parents, values };
+        let (first_visit, links_at, parents, values, meetings) = Default::default();
+        let mut arrays =
+            Arrays { assignment, links, visits: Vec::new(), first_visit, links_at, parents, values, meetings };
         let mut sorts: Vec<Sort> = relevant.arrays.iter().map(|&array| terms.sort(array)).collect();
         sorts.sort_by_cached_key(|&sort| (Reverse(nesting(terms, sort)), sort));
         sorts.dedup();
@@ -180,20 +184,44 @@ impl<'a> Arrays<'a> {
         found: &mut Vec<Refinement>,
     ) {
         let is_array = terms.array_parts(terms.sort(element)).is_some();
-        if !is_array && self.value(terms, element) == self.value(terms, visit.element) {
-            return;
+        let clashes = !is_array && self.value(terms, element) != self.value(terms, visit.element);
+        if is_array {
+            self.links.push(self.link(terms, visit, element, rival));
+        } else {
+            self.meetings.extend(rival.map(|rival| (visit, rival, clashes)));
+            found.extend(clashes.then(|| self.refinement(terms, visit, element, rival)));
         }
+    }
+
+    /// Adds the lemmas of the accesses that agree by luck, where their indices are equal for the same reason as those
+    /// of two that clash. The bytes of two words then take one round, not one each.
+    pub(super) fn add_neighbours(&self, terms: &mut Terms, normalizer: &mut Normalizer, found: &mut Vec<Refinement>) {
+        let mut reason = |terms: &mut Terms, a: &Visit, b: &Visit| {
+            let equal = terms.eq(a.index, b.index);
+            normalizer.normalize(terms, equal)
+        };
+        let clashing = self.meetings.iter().filter(|meeting| meeting.2);
+        let mut reasons: FxHashSet<Term> = clashing.map(|(a, b, _)| reason(terms, a, b)).collect();
+        reasons.remove(&Term::TRUE);
+        for (a, b, _) in self.meetings.iter().filter(|meeting| !meeting.2 && !reasons.is_empty()) {
+            if reasons.contains(&reason(terms, a, b)) {
+                found.push(self.refinement(terms, *a, b.element, Some(*b)));
+            }
+        }
+    }
+
+    fn refinement(&self, terms: &mut Terms, visit: Visit, element: Term, rival: Option<Visit>) -> Refinement {
+        let lemma = self.link(terms, visit, element, rival).lemma(terms);
+        Refinement::lemma("a read finds what is stored there", &[visit.element, element], lemma)
+    }
+
+    fn link(&self, terms: &mut Terms, visit: Visit, element: Term, rival: Option<Visit>) -> Link {
         let mut conditions = self.path(terms, visit);
         if let Some(rival) = rival {
             conditions.extend(self.path(terms, rival));
             conditions.push(terms.eq(visit.index, rival.index));
         }
-        let link = Link { a: visit.element, b: element, conditions };
-        if is_array {
-            self.links.push(link);
-        } else {
-            found.push(Refinement::lemma("a read finds what is stored there", &[link.a, link.b], link.lemma(terms)));
-        }
+        Link { a: visit.element, b: element, conditions }
     }
 
     fn path(&self, terms: &mut Terms, mut visit: Visit) -> Vec<Term> {

@@ -8,6 +8,7 @@ mod arithmetic;
 mod array_model;
 mod arrays;
 mod assignment;
+mod cases;
 mod functions;
 mod relevance;
 
@@ -18,12 +19,16 @@ use self::assignment::Assignment;
 use self::relevance::Relevant;
 use super::{Verdict, holds};
 use crate::bv::circuit::{Bit, Sat};
-use crate::bv::{Blaster, is_costly};
+use crate::bv::normal::Normalizer;
+use crate::bv::{Blaster, is_costly, is_scaling};
 use crate::query::Query;
 use crate::{Means, Model, Reason, Refine, Step, Term, Terms};
 
 /// What one round of the loop costs, in conflicts.
 const ROUND_COST: u64 = 10;
+
+/// How many cases the normal form may refute before it stops holding back other refinements.
+const MAX_CASES: u32 = 200;
 
 /// How much one call may do.
 #[derive(Clone, Copy)]
@@ -45,6 +50,10 @@ impl Refinement {
     fn lemma(rule: &'static str, about: &[Term], lemma: Term) -> Refinement {
         Refinement { rule, about: about.to_vec(), lemma: Some(lemma) }
     }
+
+    fn is_dear(&self, terms: &Terms) -> bool {
+        self.lemma.is_none() && !is_scaling(terms, self.about[0])
+    }
 }
 
 pub(super) struct BitSolver {
@@ -57,6 +66,11 @@ pub(super) struct BitSolver {
     /// Lemmas of this check whose own terms must be right too, because they bring in new reads or equalities.
     standing: Vec<Term>,
     asserted: FxHashSet<Term>,
+    /// The lemmas that were added in normal form.
+    tidied: FxHashSet<Term>,
+    /// Whether the normal form is worth trying on the next model's case.
+    tries_cases: bool,
+    refuted_cases: u32,
     /// The last model that was wrong only about costly operators.
     pub near_miss: Model,
 }
@@ -70,6 +84,9 @@ impl BitSolver {
             pairings: FxHashMap::default(),
             standing: Vec::new(),
             asserted: FxHashSet::default(),
+            tidied: FxHashSet::default(),
+            tries_cases: true,
+            refuted_cases: 0,
             near_miss: Model::new(),
         }
     }
@@ -78,6 +95,11 @@ impl BitSolver {
     pub(super) fn suits(&self, terms: &Terms, formulas: &[Term]) -> bool {
         let shared = terms.post_order(formulas).into_iter().filter(|&term| self.blaster.word(term).is_some()).count();
         self.asserted.is_empty() && self.blaster.term_count() <= 3 * shared
+    }
+
+    /// A measure of all the work done so far.
+    pub(super) fn propagations(&self) -> u64 {
+        self.sat.propagations()
     }
 
     /// Makes `formulas` true for good, which lets CaDiCaL simplify with them but ends the solver's reuse.
@@ -96,6 +118,7 @@ impl BitSolver {
         &mut self,
         terms: &mut Terms,
         query: &mut Query,
+        mut normalizer: Option<&mut Normalizer>,
         formulas: &[Term],
         Allowance { conflicts: mut budget, circuits }: Allowance,
     ) -> Result<Option<Verdict>, Reason> {
@@ -103,6 +126,7 @@ impl BitSolver {
         let bits = assumed.iter().map(|&formula| self.blaster.formula(terms, formula, query.deadline));
         let bits = bits.collect::<Result<Vec<Bit>, Reason>>()?;
         self.standing.clear();
+        self.tries_cases = true;
         while budget != Some(0) {
             query.check_deadline()?;
             let before = self.sat.conflicts();
@@ -118,10 +142,10 @@ impl BitSolver {
                         failed.map(|(&formula, _)| formula).chain(self.asserted.iter().copied()).collect(),
                     )));
                 }
-                Some(true) => match self.examine(terms, formulas) {
+                Some(true) => match self.examine(terms, query, normalizer.as_deref_mut(), formulas) {
                     Ok(model) => return Ok(Some(Verdict::Sat(model))),
                     Err(refinements) if refinements.is_empty() => return Err(Reason::Unsupported),
-                    Err(refinements) if !circuits && refinements[0].lemma.is_none() => break,
+                    Err(refinements) if !circuits && refinements.iter().any(|next| next.is_dear(terms)) => break,
                     Err(refinements) => refinements.into_iter().try_for_each(|next| self.learn(terms, query, next))?,
                 },
             }
@@ -130,15 +154,25 @@ impl BitSolver {
     }
 
     /// A real model of `formulas` made from CaDiCaL's, or else what rules that one out.
-    fn examine(&mut self, terms: &mut Terms, formulas: &[Term]) -> Result<Model, Vec<Refinement>> {
+    fn examine(
+        &mut self,
+        terms: &mut Terms,
+        query: &mut Query,
+        mut normalizer: Option<&mut Normalizer>,
+        formulas: &[Term],
+    ) -> Result<Model, Vec<Refinement>> {
         let assignment = Assignment::new(&self.blaster, |input| self.sat.value(input));
-        let mut found = Vec::new();
         let roots = [formulas, &self.standing].concat();
         let relevant = Relevant::find(terms, &assignment, &roots, &self.witnesses);
-        found
-            .extend(relevant.unwitnessed.iter().map(|&equality| arrays::witness(terms, equality, &mut self.witnesses)));
+        let mut found = Vec::new();
         let links = functions::check(terms, &assignment, &relevant.applications, &mut found);
         let arrays = Arrays::check(terms, &assignment, &relevant, links, &mut found);
+        if let Some(normalizer) = &mut normalizer {
+            arrays.add_neighbours(terms, normalizer, &mut found);
+            tidy(terms, normalizer, &mut self.tidied, &mut found);
+        }
+        found
+            .extend(relevant.unwitnessed.iter().map(|&equality| arrays::witness(terms, equality, &mut self.witnesses)));
         let is_consistent = found.is_empty();
         if is_consistent {
             let candidate = array_model::build(terms, &assignment, &relevant, &arrays, &mut found);
@@ -148,7 +182,20 @@ impl BitSolver {
             stand(&mut self.standing, &mut found);
             self.near_miss = candidate;
         }
+        let structural = found.len();
         arithmetic::check(terms, &assignment, &relevant.abstracted, &mut self.pairings, &mut found);
+        if let Some(normalizer) = normalizer
+            && found.get(structural).is_some_and(|next| self.tries_cases || next.lemma.is_none())
+        {
+            let refuted = cases::refute(terms, query, normalizer, &assignment, &relevant.atoms);
+            self.tries_cases = refuted.is_some() && self.refuted_cases < MAX_CASES;
+            if let Some(refuted) = refuted {
+                // Too many cases can be alike in all that matters, so past a point the other refinements go in as well.
+                self.refuted_cases += 1;
+                found.truncate(if self.tries_cases { structural } else { found.len() });
+                found.push(refuted);
+            }
+        }
         if is_consistent && found.is_empty() {
             found = array_model::unequal_links(terms, &self.near_miss, &arrays);
             stand(&mut self.standing, &mut found);
@@ -175,4 +222,14 @@ impl BitSolver {
 fn stand(standing: &mut Vec<Term>, found: &mut Vec<Refinement>) {
     found.retain(|refinement| refinement.lemma.is_some_and(|lemma| !standing.contains(&lemma)));
     standing.extend(found.iter().filter_map(|refinement| refinement.lemma));
+}
+
+/// Puts lemmas in normal form, where `p + 1 = q + 1` and `p + 2 = q + 2` are one condition. That form may rest on what
+/// the abstraction does not know, and so fail to exclude the model: a lemma that comes up again goes in as it is.
+fn tidy(terms: &mut Terms, normalizer: &mut Normalizer, tidied: &mut FxHashSet<Term>, found: &mut [Refinement]) {
+    for lemma in found.iter_mut().filter_map(|refinement| refinement.lemma.as_mut()) {
+        if tidied.insert(*lemma) {
+            *lemma = normalizer.normalize(terms, *lemma);
+        }
+    }
 }

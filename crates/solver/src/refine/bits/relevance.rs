@@ -3,12 +3,14 @@
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::assignment::Assignment;
-use crate::{Op, Term, Terms};
+use crate::{Op, Sort, Term, Terms};
 
 /// Each list is in the order of the terms' age, so that arguments come first.
 #[derive(Default)]
 pub(super) struct Relevant {
     pub variables: Vec<Term>,
+    /// The formulas that are not made of other formulas.
+    pub atoms: Vec<Term>,
     pub applications: Vec<Term>,
     pub abstracted: Vec<Term>,
     pub reads: Vec<Term>,
@@ -67,6 +69,12 @@ impl Relevant {
             Op::Select => self.reads.push(term),
             _ if assignment.blaster.is_abstract(term) => self.abstracted.push(term),
             _ => {}
+        }
+        let is_formula = |&term: &Term| terms.sort(term) == Sort::BOOL;
+        let is_connective = matches!(terms.op(term), Op::Const(_) | Op::Not | Op::And | Op::Or | Op::Eq | Op::Ite)
+            && terms.args(term).iter().all(is_formula);
+        if is_formula(&term) && !is_connective {
+            self.atoms.push(term);
         }
         if terms.array_parts(terms.sort(term)).is_some() {
             self.arrays.push(term);

@@ -13,7 +13,7 @@ use super::Finding;
 use crate::bv::normal::Normalizer;
 use crate::engine::{Engine, Outcome};
 use crate::query::Query;
-use crate::{BitVec, Op, Term, Terms, Value};
+use crate::{BitVec, Term, Terms, Value};
 
 /// Simplex is too slow on more terms than this.
 const MAX_TERMS: usize = 4000;
@@ -28,7 +28,7 @@ pub(super) struct IntegerSolver {
 }
 
 impl IntegerSolver {
-    /// `None` if the formulas are too large, or more about bits than about numbers.
+    /// `None` if the formulas are too large.
     pub(super) fn new(
         terms: &mut Terms,
         normalizer: &mut Normalizer,
@@ -36,10 +36,7 @@ impl IntegerSolver {
         formulas: &[Term],
     ) -> Option<IntegerSolver> {
         let order = terms.post_order(formulas);
-        let count = |ops: &[Op]| order.iter().filter(|&&term| ops.contains(&terms.op(term))).count();
-        let arithmetic = count(&[Op::BvAdd, Op::BvSub, Op::BvMul, Op::BvUlt, Op::BvSlt])
-            + 4 * count(&[Op::BvUdiv, Op::BvUrem, Op::BvSdiv, Op::BvSrem, Op::BvSmod, Op::BvUmulo, Op::BvSmulo]);
-        if order.len() > MAX_TERMS || arithmetic <= count(&[Op::BvAnd, Op::BvOr, Op::BvXor]) {
+        if order.len() > MAX_TERMS {
             return None;
         }
         let mut translator = Translator::new(terms, normalizer, &order, formulas);

@@ -8,13 +8,19 @@ use crate::bv::normal::{Normalizer, is_bit_vector, tested_operator};
 use crate::bv::polynomial::{Interval, power_of_two};
 use crate::{Op, Sort, Term, Terms};
 
+/// How many earlier applications of a function each one is compared with.
+const MAX_RIVALS: usize = 4;
+
 pub(super) struct Translator<'a> {
     numbers: Numbers<'a>,
     normalizer: &'a mut Normalizer,
     /// For each word, a number that it equals modulo two to its width.
     congruent: FxHashMap<Term, Number>,
     readings: FxHashMap<(Term, bool), Number>,
+    /// What stands for each term that is not a word. Of floats, arrays and the like, only equality and choice are kept.
     formulas: FxHashMap<Term, Term>,
+    /// The reads and applications so far, by operator.
+    applications: FxHashMap<Op, Vec<Term>>,
     /// The words that are read as signed. Starting from that reading saves a case split on their sign.
     signed: FxHashSet<Term>,
     /// The formulas that are asserted to be false.
@@ -46,10 +52,20 @@ impl<'a> Translator<'a> {
         let signed = signed_words(terms, order);
         let negations = formulas.iter().filter(|&&formula| terms.op(formula) == Op::Not);
         let denied = negations.map(|&formula| terms.args(formula)[0]).collect();
-        let (congruent, readings, formulas, leaves, relied_on) = Default::default();
+        let (congruent, readings, formulas, applications, leaves, relied_on) = Default::default();
         let numbers = Numbers::new(terms);
-        let mut translator =
-            Translator { numbers, normalizer, congruent, readings, formulas, signed, denied, leaves, relied_on };
+        let mut translator = Translator {
+            numbers,
+            normalizer,
+            congruent,
+            readings,
+            formulas,
+            applications,
+            signed,
+            denied,
+            leaves,
+            relied_on,
+        };
         order.iter().for_each(|&term| translator.translate(term));
         translator
     }
@@ -67,11 +83,12 @@ impl<'a> Translator<'a> {
         let terms = &*self.numbers.terms;
         let (op, args) = (terms.op(term), terms.args(term).to_vec());
         let is_leaf = matches!(op, Op::Var(_) | Op::Apply(_) | Op::Select);
-        if terms.sort(term) == Sort::BOOL {
-            let formula = self.predicate(term, op, &args).unwrap_or_else(|| self.numbers.terms.var("p", Sort::BOOL));
-            self.leaves.extend(is_leaf.then_some((term, formula)));
+        if !is_bit_vector(terms, term) {
+            let sort = terms.sort(term);
+            let formula = self.predicate(term, op, &args).unwrap_or_else(|| self.numbers.terms.var("p", sort));
+            self.leaves.extend((is_leaf && sort == Sort::BOOL).then_some((term, formula)));
             self.formulas.insert(term, formula);
-        } else if is_bit_vector(terms, term) {
+        } else {
             let number = match self.word(term, op, &args) {
                 Some(number) if number.polynomial.is_too_large() => self.numbers.named(&number),
                 Some(number) => number,
@@ -85,6 +102,27 @@ impl<'a> Translator<'a> {
             };
             self.congruent.insert(term, number);
             self.bound_bitwise(term, op, &args);
+        }
+        if matches!(op, Op::Apply(_) | Op::Select) {
+            self.keep_functional(term, op, &args);
+        }
+    }
+
+    /// Ackermann's constraints between `term` and the last few terms like it.
+    fn keep_functional(&mut self, term: Term, op: Op, args: &[Term]) {
+        let terms = &*self.numbers.terms;
+        let earlier = self.applications.entry(op).or_default();
+        let is_alike = |&other: &Term| op != Op::Select || terms.args(other)[0] == args[0];
+        let rivals: Vec<Term> = earlier.iter().rev().copied().filter(is_alike).take(MAX_RIVALS).collect();
+        earlier.push(term);
+        for rival in rivals {
+            let pairs = self.numbers.terms.args(rival).to_vec().into_iter().zip(args);
+            let conditions: Vec<Term> = pairs.map(|(a, &b)| self.equal(a, b)).collect();
+            let condition = self.numbers.terms.and_all(&conditions);
+            if condition != Term::FALSE {
+                let same = self.equal(rival, term);
+                self.numbers.constraints.push(self.numbers.terms.implies(condition, same));
+            }
         }
     }
 
@@ -113,8 +151,8 @@ impl<'a> Translator<'a> {
                 let (a, b) = (self.read(args[0], op == Op::BvSlt), self.read(args[1], op == Op::BvSlt));
                 Some(self.numbers.less(&a, &b))
             }
-            Op::Eq if is_bit_vector(self.numbers.terms, args[0]) => Some(self.equal(args[0], args[1])),
-            Op::Not | Op::And | Op::Or | Op::Eq | Op::Ite => {
+            Op::Eq => Some(self.equal(args[0], args[1])),
+            Op::Not | Op::And | Op::Or | Op::Ite => {
                 let args: Vec<Term> = args.iter().map(|arg| self.formulas.get(arg).copied()).collect::<Option<_>>()?;
                 Some(self.numbers.terms.make(op, &args))
             }
@@ -123,6 +161,9 @@ impl<'a> Translator<'a> {
     }
 
     fn equal(&mut self, a: Term, b: Term) -> Term {
+        if !is_bit_vector(self.numbers.terms, a) {
+            return self.numbers.terms.eq(self.formulas[&a], self.formulas[&b]);
+        }
         let width = self.numbers.terms.width(a);
         let gap = self.congruent[&a].subtract(&self.congruent[&b]);
         if let Some(constant) = gap.polynomial.modulo(width).as_constant() {

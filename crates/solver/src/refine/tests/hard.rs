@@ -151,6 +151,26 @@ fn an_index_into_a_grid_is_in_bounds() {
 }
 
 #[test]
+fn a_ring_identity_that_holds_in_one_branch() {
+    let t = &mut Terms::new();
+    let [a, b, c, d, key] = words(t, 64);
+    let mixed = |t: &mut Terms, product: Term| formula!(t, (bv_xor product key));
+    let picked = formula!(t, ([Ite] (ult key a) (bv_add b c) (bv_xor b c)));
+    let (old, new) = (formula!(t, (bv_mul a picked)), formula!(t, (bv_add (bv_mul d b) (bv_mul c d))));
+    let claim = formula!(t, (eq (all (ult key a) (eq a d)) (all (ult key a) (eq a d) (eq { mixed(t, old) } { mixed(t, new) }))));
+    prove(t, claim);
+}
+
+#[test]
+fn a_positive_cube_has_a_positive_root() {
+    let t = &mut Terms::new();
+    let ([x], [zero]) = (words(t, 32), numbers(t, 32, [0]));
+    let square = t.bv_mul(x, x);
+    let claim = formula!(t, (any ([BvSmulo] x x) ([BvSmulo] square x) (eq (slt zero x) (slt zero (bv_mul square x)))));
+    prove(t, claim);
+}
+
+#[test]
 fn a_bit_trick_under_many_products() {
     let t = &mut Terms::new();
     let [seed, key] = words(t, 64);
