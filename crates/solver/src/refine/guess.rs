@@ -124,10 +124,8 @@ pub(super) fn search(terms: &Terms, query: &Query, formulas: &[Term], start: &Mo
     let mut supports: FxHashMap<Term, Vec<Term>> = FxHashMap::default();
     let (mut model, mut evaluator) = (start.clone(), Evaluator::new());
     let mut failing = formulas.to_vec();
-    for turn in 0..budget / order.len() as u64 {
-        if turn % 16 == 0 {
-            query.check_deadline().ok()?;
-        }
+    for _ in 0..budget / order.len() as u64 {
+        query.check_deadline().ok()?;
         let formula = *sampler.rng.choice(&failing)?;
         let support = supports.entry(formula).or_insert_with(|| variables_of(formula));
         let count = if sampler.rng.u8(..4) == 0 { support.len() } else { 1 };

@@ -4,10 +4,9 @@
 use rustc_hash::FxHashSet;
 
 use super::bits::{Allowance, BitSolver};
-use super::integers::IntegerSolver;
 use super::profile::Profile;
 use super::whole::WholeCircuit;
-use super::{Finding, Verdict, guess, holds, sweep};
+use super::{Finding, Verdict, guess, holds, integers, sweep};
 use crate::bv::normal::Normalizer;
 use crate::engine::{Engine, Outcome};
 use crate::query::Query;
@@ -15,7 +14,7 @@ use crate::{Means, Reason, Step, Term, Terms};
 
 /// The budgets of the first level: conflicts, evaluations of a term, passes through a gate, and diagram operations.
 const BIT_CONFLICTS: u64 = 250;
-const INTEGER_CONFLICTS: u64 = 100;
+const INTEGER_CONFLICTS: u64 = 200;
 const EVALUATIONS: u64 = 4_000;
 const GATE_PASSES: u64 = 1_000_000;
 const DIAGRAM_STEPS: u64 = 30_000;
@@ -56,7 +55,7 @@ pub(super) struct Rungs<'a> {
     formulas: Vec<Term>,
     profile: Profile,
     congruence: Slot<Engine>,
-    integers: Slot<IntegerSolver>,
+    integers_are_spent: bool,
     whole: Slot<WholeCircuit>,
 }
 
@@ -73,7 +72,7 @@ impl<'a> Rungs<'a> {
             formulas: formulas.to_vec(),
             profile: Profile::of(terms, formulas),
             congruence: Slot::Unused,
-            integers: Slot::Unused,
+            integers_are_spent: false,
             whole: Slot::Unused,
         }
     }
@@ -84,7 +83,7 @@ impl<'a> Rungs<'a> {
             if (level == 1 && self.profile.costly_gates > 0) || level == 3 {
                 let swept = sweep::sweep(terms, query, self.normalizer, &self.formulas, level.div_ceil(2) + 1)?;
                 if swept != self.formulas {
-                    (self.congruence, self.integers, self.whole) = (Slot::Unused, Slot::Unused, Slot::Unused);
+                    (self.congruence, self.integers_are_spent, self.whole) = (Slot::Unused, false, Slot::Unused);
                     (self.profile, self.formulas) = (Profile::of(terms, &swept), swept);
                     *self.bits = BitSolver::new(query.options.refine);
                 }
@@ -129,7 +128,9 @@ impl<'a> Rungs<'a> {
     fn order(&self, level: u32) -> Vec<Procedure<'a>> {
         let profile = &self.profile;
         let is_tiny = profile.free_bits <= ENUMERABLE_BITS;
-        let integers_first = profile.non_linear > 0 && profile.is_plainly_arithmetic() && profile.terms <= FEW_TERMS;
+        let uses_integers = !self.integers_are_spent && profile.is_arithmetic();
+        let integers_first =
+            uses_integers && profile.non_linear > 0 && profile.is_plainly_arithmetic() && profile.terms <= FEW_TERMS;
         let candidates: [(bool, Procedure); 8] = [
             (is_tiny, Self::try_whole_circuit),
             (level == 0 && profile.costly_gates > 0, Self::try_quick_guess),
@@ -137,9 +138,14 @@ impl<'a> Rungs<'a> {
             (true, Self::try_refining),
             (true, Self::try_guessing),
             (profile.has_functions, Self::try_congruence),
-            (!is_tiny && profile.free_bits <= DIAGRAM_BITS, Self::try_whole_circuit),
             (
-                !integers_first && profile.is_arithmetic() && (level > 0 || profile.is_plainly_arithmetic()),
+                !is_tiny && profile.free_bits <= DIAGRAM_BITS && (level > 1 || !profile.has_functions),
+                Self::try_whole_circuit,
+            ),
+            (
+                uses_integers
+                    && !integers_first
+                    && (level > 0 || (profile.is_plainly_arithmetic() && profile.terms <= FEW_TERMS)),
                 Self::try_integers,
             ),
         ];
@@ -194,14 +200,10 @@ impl<'a> Rungs<'a> {
     }
 
     fn try_integers(&mut self, terms: &mut Terms, query: &mut Query, effort: u64) -> Attempt {
-        let effort = self.matched(effort);
-        let solver = self.integers.get(|| IntegerSolver::new(terms, self.normalizer, query, &self.formulas));
-        let Some(finding) =
-            solver.and_then(|solver| query.quietly(|query| solver.solve(terms, query, INTEGER_CONFLICTS * effort)))
-        else {
-            return Ok(None);
-        };
-        self.integers = Slot::Spent;
+        let conflicts = INTEGER_CONFLICTS * self.matched(effort);
+        let decide = |query: &mut Query| integers::decide(terms, self.normalizer, query, &self.formulas, conflicts);
+        let Some(finding) = query.quietly(decide) else { return Ok(None) };
+        self.integers_are_spent = true;
         self.follow(terms, query, finding, ("words as bounded integers", Means::Algebraic))
     }
 

@@ -19,6 +19,10 @@ pub(crate) struct Sat {
     /// The solver's variable for each gate, or 0.
     variables: Vec<i32>,
     variable_count: i32,
+    /// Past it, encoding and solving give up.
+    pub deadline: Option<Instant>,
+    /// The variables whose phase is forced for the next search.
+    steered: i32,
 }
 
 impl Default for Sat {
@@ -28,7 +32,7 @@ impl Default for Sat {
         solver.set("phase", 0);
         // The lucky assignments are tried on every call, and hardly ever suit a circuit.
         solver.set("lucky", 0);
-        Sat { solver, variables: Vec::new(), variable_count: 0 }
+        Sat { solver, variables: Vec::new(), variable_count: 0, deadline: None, steered: 0 }
     }
 }
 
@@ -41,8 +45,8 @@ impl Sat {
         self.solver.get_statistic_value("propagations").max(0) as u64
     }
 
-    /// Makes `bit` true for good.
-    pub(crate) fn assert(&mut self, gates: &Gates, bit: Bit) {
+    /// Makes `bit` true for good; `None` if the time ran out first.
+    pub(crate) fn assert(&mut self, gates: &Gates, bit: Bit) -> Option<()> {
         let mut pending = vec![bit];
         while let Some(bit) = pending.pop() {
             match gates.gate(bit.gate()) {
@@ -51,35 +55,41 @@ impl Sat {
                 }
                 Gate::And(..) if !self.is_encoded(bit) && bit.is_negated() => {
                     let conjuncts = self.conjuncts(gates, bit.gate());
-                    let clause: Vec<i32> = conjuncts.into_iter().map(|bit| -self.encode(gates, bit)).collect();
+                    let clause: Vec<i32> =
+                        conjuncts.into_iter().map(|bit| self.encode(gates, !bit)).collect::<Option<_>>()?;
                     self.solver.clause6(&clause);
                 }
                 _ => {
-                    let literal = self.encode(gates, bit);
+                    let literal = self.encode(gates, bit)?;
                     self.solver.clause1(literal);
                 }
             }
         }
+        Some(())
+    }
+
+    /// Makes the next search start from the values in the lowest of the gates' `lanes`.
+    pub(crate) fn steer(&mut self, lanes: &[u64]) {
+        for (&variable, lane) in self.variables.iter().zip(lanes).filter(|pair| *pair.0 != 0) {
+            self.solver.phase(if lane & 1 == 1 { variable } else { -variable });
+        }
+        self.steered = self.variable_count;
     }
 
     /// Whether all `assumptions` can be true; `None` when the conflicts or the time ran out.
-    pub(crate) fn solve(
-        &mut self,
-        gates: &Gates,
-        assumptions: &[Bit],
-        conflicts: Option<u64>,
-        deadline: Option<Instant>,
-    ) -> Option<bool> {
-        let literals: Vec<i32> = assumptions.iter().map(|&bit| self.encode(gates, bit)).collect();
+    pub(crate) fn solve(&mut self, gates: &Gates, assumptions: &[Bit], conflicts: Option<u64>) -> Option<bool> {
+        let literals: Vec<i32> = assumptions.iter().map(|&bit| self.encode(gates, bit)).collect::<Option<_>>()?;
         literals.into_iter().for_each(|literal| self.solver.assume(literal));
-        match deadline {
+        match self.deadline {
             Some(deadline) => self.solver.connect_terminator(Deadline(deadline)),
             None => self.solver.disconnect_terminator(),
         }
         if let Some(conflicts) = conflicts {
             self.solver.limit("conflicts", i32::try_from(conflicts).unwrap_or(i32::MAX));
         }
-        match self.solver.solve() {
+        let status = self.solver.solve();
+        (1..=std::mem::take(&mut self.steered)).for_each(|variable| self.solver.unphase(variable));
+        match status {
             Status::SATISFIABLE => Some(true),
             Status::UNSATISFIABLE => Some(false),
             Status::UNKNOWN => None,
@@ -120,7 +130,7 @@ impl Sat {
         conjuncts
     }
 
-    fn encode(&mut self, gates: &Gates, root: Bit) -> i32 {
+    fn encode(&mut self, gates: &Gates, root: Bit) -> Option<i32> {
         self.variables.resize(gates.len(), 0);
         let mut pending = vec![root];
         while let Some(&bit) = pending.last() {
@@ -136,12 +146,15 @@ impl Sat {
             let waiting = pending.len();
             pending.extend(operands.iter().filter(|&&operand| !self.is_encoded(operand)));
             if pending.len() == waiting {
+                if self.variable_count % 1024 == 1023 && self.deadline.is_some_and(|end| Instant::now() >= end) {
+                    return None;
+                }
                 self.variable_count += 1;
                 self.variables[bit.gate()] = self.variable_count;
                 self.define(self.variable_count, gate, &operands);
             }
         }
-        self.literal(root)
+        Some(self.literal(root))
     }
 
     fn define(&mut self, out: i32, gate: Gate, operands: &[Bit]) {

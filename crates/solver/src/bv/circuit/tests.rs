@@ -39,8 +39,8 @@ fn all_three_procedures_agree_with_truth_tables() {
         let roots: Word = chosen.iter().map(|&(bit, _)| bit).collect();
         let table = chosen.iter().fold(u64::MAX, |all, &(_, table)| all & table);
         let mut sat = Sat::default();
-        sat.assert(&gates, roots[0]);
-        let by_clauses = match sat.solve(&gates, &roots[1..], None, None) {
+        sat.assert(&gates, roots[0]).unwrap();
+        let by_clauses = match sat.solve(&gates, &roots[1..], None) {
             Some(true) => Search::Found(inputs.iter().copied().filter(|&input| sat.value(input)).collect()),
             Some(false) => Search::Impossible,
             None => Search::GaveUp,

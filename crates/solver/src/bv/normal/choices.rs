@@ -4,7 +4,7 @@ use super::Context;
 use crate::bv::formula;
 use crate::{Op, Term, Terms};
 
-/// The most constants in a tree of choices that an operator is pushed into.
+/// The most leaves in a tree of choices that an operator is pushed into.
 const MAX_LEAVES: usize = 8;
 
 fn branches(terms: &Terms, term: Term) -> Option<[Term; 3]> {
@@ -12,12 +12,17 @@ fn branches(terms: &Terms, term: Term) -> Option<[Term; 3]> {
 }
 
 fn is_tree_of_constants(terms: &Terms, term: Term) -> bool {
+    is_small_tree(terms, term, |leaf| terms.value(leaf).is_some())
+}
+
+/// Whether `term` is a choice among a few leaves.
+pub(super) fn is_small_tree(terms: &Terms, term: Term, is_leaf: impl Fn(Term) -> bool) -> bool {
     let mut pending = vec![term];
     for _ in 0..2 * MAX_LEAVES {
         match pending.pop() {
             None => return true,
             Some(next) if terms.op(next) == Op::Ite => pending.extend(&terms.args(next)[1..]),
-            Some(next) if terms.value(next).is_some() => {}
+            Some(next) if is_leaf(next) => {}
             Some(_) => return false,
         }
     }

@@ -5,6 +5,7 @@
 //! in all models, so results are kept from one check to the next.
 
 mod associative;
+mod bounds;
 mod choices;
 mod compare;
 mod divide;
@@ -17,9 +18,11 @@ mod tests;
 use std::rc::Rc;
 use std::time::Instant;
 
+use dashu_int::IBig;
 use rustc_hash::{FxHashMap, FxHashSet};
 use smallvec::SmallVec;
 
+pub(crate) use self::bounds::{Bound, Gap};
 pub(crate) use self::compare::tested_operator;
 use super::facts::Facts;
 use super::{Rule, rules};
@@ -43,6 +46,7 @@ pub(crate) struct Normalizer {
     facts: FxHashMap<Term, Rc<Facts>>,
     ring: ring::Ring,
     by_operands: FxHashMap<(Op, Vec<Term>), Term>,
+    by_bound: FxHashMap<(Gap, IBig), Term>,
     reads: reads::Reads,
     /// Kept only while it is `Some`.
     pub rewrites: Option<Vec<Rewrite>>,
@@ -147,7 +151,7 @@ const ASSOCIATIVE: &str = "associativity and commutativity";
 const COMMUTE: &str = "commutativity";
 
 fn rules_for(terms: &Terms, op: Op, args: &[Term]) -> &'static [NormalRule] {
-    use {associative::*, choices::*, compare::*, divide::*, reads::*, ring::*, slices::*};
+    use {associative::*, bounds::*, choices::*, compare::*, divide::*, reads::*, ring::*, slices::*};
     let of_bit_vectors = args.last().is_some_and(|&arg| is_bit_vector(terms, arg));
     match op {
         Op::And | Op::Or => rules![ASSOCIATIVE => regroup],
@@ -186,7 +190,7 @@ fn rules_for(terms: &Terms, op: Op, args: &[Term]) -> &'static [NormalRule] {
         ],
         Op::BvUlt | Op::BvSlt => rules![
             FIXED => order_by_facts, CHOICE => lift_choice, FIXED => unsigned_form, "comparisons" => constant_bound,
-            "comparisons" => narrow_comparison, "overflow tests" => carry_test, "overflow tests" => wide_product
+            "comparisons" => narrow_comparison, "overflow tests" => carry_test, "overflow tests" => wide_product, "comparisons" => same_bound
         ],
         Op::BvUaddo | Op::BvSaddo | Op::BvUsubo | Op::BvSsubo | Op::BvUmulo | Op::BvSmulo => rules![
             FIXED => overflow_by_facts, CHOICE => lift_choice, "overflow tests" => overflow_as_bound, COMMUTE => commute

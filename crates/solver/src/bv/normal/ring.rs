@@ -110,7 +110,7 @@ impl Context<'_> {
     }
 
     /// A polynomial equal, not merely congruent, to one reading of `term`.
-    fn exact(&mut self, term: Term, signed: bool) -> Polynomial {
+    pub(super) fn exact(&mut self, term: Term, signed: bool) -> Polynomial {
         let polynomial = self.polynomial(term);
         let bounds = polynomial.bounds(|atom| self.atom_bounds(atom));
         match bounds.wrap_offset(self.terms.width(term), signed) {

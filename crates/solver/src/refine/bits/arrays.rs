@@ -19,6 +19,8 @@ use crate::{Op, Sort, Term, Terms, Value};
 /// Copies that are equated with their own source can shift an index for ever.
 const MAX_COPIES_ON_PATH: u32 = 256;
 
+pub(super) const CLASH: &str = "a read finds what is stored there";
+
 /// Two terms that are equal when all the conditions hold.
 pub(super) struct Link {
     pub a: Term,
@@ -212,7 +214,7 @@ impl<'a> Arrays<'a> {
 
     fn refinement(&self, terms: &mut Terms, visit: Visit, element: Term, rival: Option<Visit>) -> Refinement {
         let lemma = self.link(terms, visit, element, rival).lemma(terms);
-        Refinement::lemma("a read finds what is stored there", &[visit.element, element], lemma)
+        Refinement::lemma(CLASH, &[visit.element, element], lemma)
     }
 
     fn link(&self, terms: &mut Terms, visit: Visit, element: Term, rival: Option<Visit>) -> Link {

@@ -10,6 +10,7 @@ mod arrays;
 mod assignment;
 mod cases;
 mod functions;
+mod order;
 mod relevance;
 
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -29,6 +30,8 @@ const ROUND_COST: u64 = 10;
 
 /// How many cases the normal form may refute before it stops holding back other refinements.
 const MAX_CASES: u32 = 200;
+
+const ROUNDS_BEFORE_SCATTER: u32 = 2;
 
 /// How much one call may do.
 #[derive(Clone, Copy)]
@@ -65,12 +68,14 @@ pub(super) struct BitSolver {
     pairings: FxHashMap<Term, u32>,
     /// Lemmas of this check whose own terms must be right too, because they bring in new reads or equalities.
     standing: Vec<Term>,
+    order: order::Order,
     asserted: FxHashSet<Term>,
     /// The lemmas that were added in normal form.
     tidied: FxHashSet<Term>,
     /// Whether the normal form is worth trying on the next model's case.
     tries_cases: bool,
     refuted_cases: u32,
+    clashing_rounds: u32,
     /// The last model that was wrong only about costly operators.
     pub near_miss: Model,
 }
@@ -83,10 +88,12 @@ impl BitSolver {
             witnesses: FxHashMap::default(),
             pairings: FxHashMap::default(),
             standing: Vec::new(),
+            order: order::Order::default(),
             asserted: FxHashSet::default(),
             tidied: FxHashSet::default(),
             tries_cases: true,
             refuted_cases: 0,
+            clashing_rounds: 0,
             near_miss: Model::new(),
         }
     }
@@ -106,11 +113,25 @@ impl BitSolver {
     pub(super) fn commit(&mut self, terms: &Terms, query: &Query, formulas: &[Term]) -> Result<(), Reason> {
         for &formula in formulas {
             if self.asserted.insert(formula) {
-                let bit = self.blaster.formula(terms, formula, query.deadline)?;
-                self.sat.assert(&self.blaster.gates, bit);
+                self.assert(terms, query, formula)?;
             }
         }
         Ok(())
+    }
+
+    fn assert(&mut self, terms: &Terms, query: &Query, formula: Term) -> Result<(), Reason> {
+        let bit = self.blaster.formula(terms, formula, query.deadline)?;
+        self.sat.deadline = query.deadline;
+        self.sat.assert(&self.blaster.gates, bit).ok_or(Reason::Timeout)
+    }
+
+    /// Starts the next search from random inputs. Left to itself it moves indices apart one bit at a time, and they
+    /// run into each other again.
+    fn scatter(&mut self) {
+        let mut rng = fastrand::Rng::with_seed(self.blaster.gates.len() as u64);
+        let mut lanes = Vec::new();
+        self.blaster.gates.simulate(&mut lanes, |_| rng.u64(..));
+        self.sat.steer(&lanes);
     }
 
     /// Decides the conjunction of `formulas`; `None` if that takes more than is allowed.
@@ -125,12 +146,17 @@ impl BitSolver {
         let assumed: Vec<Term> = formulas.iter().copied().filter(|formula| !self.asserted.contains(formula)).collect();
         let bits = assumed.iter().map(|&formula| self.blaster.formula(terms, formula, query.deadline));
         let bits = bits.collect::<Result<Vec<Bit>, Reason>>()?;
+        if let Some(normalizer) = &mut normalizer {
+            let lemmas = self.order.lemmas(terms, normalizer, formulas);
+            lemmas.into_iter().try_for_each(|lemma| self.assert(terms, query, lemma))?;
+        }
+        self.sat.deadline = query.deadline;
         self.standing.clear();
         self.tries_cases = true;
         while budget != Some(0) {
             query.check_deadline()?;
             let before = self.sat.conflicts();
-            let satisfiable = self.sat.solve(&self.blaster.gates, &bits, budget, query.deadline);
+            let satisfiable = self.sat.solve(&self.blaster.gates, &bits, budget);
             let conflicts = self.sat.conflicts() - before;
             query.stats.conflicts += conflicts;
             budget = budget.map(|budget| budget.saturating_sub(conflicts + ROUND_COST));
@@ -146,7 +172,14 @@ impl BitSolver {
                     Ok(model) => return Ok(Some(Verdict::Sat(model))),
                     Err(refinements) if refinements.is_empty() => return Err(Reason::Unsupported),
                     Err(refinements) if !circuits && refinements.iter().any(|next| next.is_dear(terms)) => break,
-                    Err(refinements) => refinements.into_iter().try_for_each(|next| self.learn(terms, query, next))?,
+                    Err(refinements) => {
+                        let reads_clash = refinements.iter().any(|next| next.rule == arrays::CLASH);
+                        refinements.into_iter().try_for_each(|next| self.learn(terms, query, next))?;
+                        self.clashing_rounds += u32::from(reads_clash);
+                        if reads_clash && self.clashing_rounds == ROUNDS_BEFORE_SCATTER {
+                            self.scatter();
+                        }
+                    }
                 },
             }
         }
@@ -206,11 +239,15 @@ impl BitSolver {
     fn learn(&mut self, terms: &Terms, query: &mut Query, refinement: Refinement) -> Result<(), Reason> {
         let Refinement { rule, about, lemma } = refinement;
         query.check_deadline()?;
-        let bits = match lemma {
-            Some(lemma) => vec![self.blaster.formula(terms, lemma, query.deadline)?],
-            None => self.blaster.define(terms, about[0])?,
-        };
-        bits.into_iter().for_each(|bit| self.sat.assert(&self.blaster.gates, bit));
+        match lemma {
+            Some(lemma) => self.assert(terms, query, lemma)?,
+            None => {
+                let bits = self.blaster.define(terms, about[0])?;
+                bits.into_iter()
+                    .try_for_each(|bit| self.sat.assert(&self.blaster.gates, bit))
+                    .ok_or(Reason::Timeout)?;
+            }
+        }
         query.stats.refinements += 1;
         let means = if lemma.is_some() { Means::Algebraic } else { Means::BitLevel };
         query.log(|| Step::Refine { rule, means, terms: about, lemma });

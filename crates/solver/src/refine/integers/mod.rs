@@ -18,56 +18,44 @@ use crate::{BitVec, Term, Terms, Value};
 /// Simplex is too slow on more terms than this.
 const MAX_TERMS: usize = 4000;
 
-pub(super) struct IntegerSolver {
-    engine: Engine,
-    /// Each formula, with its translation.
-    formulas: Vec<(Term, Term)>,
-    /// Each free term, with the integer or formula that stands for it.
-    leaves: Vec<(Term, Term)>,
-    relied_on: Vec<Term>,
-}
+/// How often a model with wrong products may be refined.
+const MAX_ROUNDS: usize = 8;
 
-impl IntegerSolver {
-    /// `None` if the formulas are too large.
-    pub(super) fn new(
-        terms: &mut Terms,
-        normalizer: &mut Normalizer,
-        query: &Query,
-        formulas: &[Term],
-    ) -> Option<IntegerSolver> {
-        let order = terms.post_order(formulas);
-        if order.len() > MAX_TERMS {
-            return None;
-        }
-        let mut translator = Translator::new(terms, normalizer, &order, formulas);
-        let formulas = formulas.iter().map(|&formula| (formula, translator.formula(formula))).collect();
-        let relied_on = std::mem::take(&mut translator.relied_on);
-        let (constraints, leaves) = translator.finish();
-        let mut engine = Engine::new(query);
-        constraints.into_iter().for_each(|constraint| engine.assert(constraint));
-        Some(IntegerSolver { engine, formulas, leaves, relied_on })
+/// `None` if the formulas are too large, or the conflicts run out.
+pub(super) fn decide(
+    terms: &mut Terms,
+    normalizer: &mut Normalizer,
+    query: &mut Query,
+    formulas: &[Term],
+    conflicts: u64,
+) -> Option<Finding> {
+    let order = terms.post_order(formulas);
+    if order.len() > MAX_TERMS {
+        return None;
     }
-
-    pub(super) fn solve(&mut self, terms: &mut Terms, query: &mut Query, conflicts: u64) -> Option<Finding> {
-        let translated: Vec<Term> = self.formulas.iter().map(|pair| pair.1).collect();
-        match self.engine.solve(terms, query, &translated, Some(conflicts)) {
+    let mut translator = Translator::new(terms, normalizer, &order, formulas);
+    let translated: Vec<Term> = formulas.iter().map(|&formula| translator.formula(formula)).collect();
+    let Translator { mut numbers, leaves, relied_on, .. } = translator;
+    let mut engine = Engine::new(query);
+    for round in 1.. {
+        numbers.constraints.drain(..).for_each(|constraint| engine.assert(constraint));
+        match engine.solve(numbers.terms, query, &translated, Some(conflicts)) {
             Outcome::Unsat => {
-                let core = self.engine.core();
-                let needed = self.formulas.iter().filter(|pair| core.contains(&pair.1)).map(|pair| pair.0);
-                Some(Finding::Unsat(needed.chain(self.relied_on.iter().copied()).collect()))
+                let core = engine.core();
+                let needed = formulas.iter().zip(&translated).filter(|pair| core.contains(pair.1)).map(|pair| *pair.0);
+                return Some(Finding::Unsat(needed.chain(relied_on).collect()));
             }
-            Outcome::Sat => {
-                let model = self.engine.model();
-                let pin = |&(leaf, stand_in): &(Term, Term)| {
-                    let value = match model.get(stand_in)? {
-                        Value::Number(number) => BitVec::from_signed(terms.width(leaf), number.numerator()).into(),
-                        truth => truth.clone(),
-                    };
-                    Some((leaf, value))
-                };
-                Some(Finding::Suggestion(self.leaves.iter().filter_map(pin).collect()))
-            }
-            Outcome::Unknown(_) => None,
+            Outcome::Sat if round < MAX_ROUNDS && numbers.refine_products(&engine.model()) => {}
+            Outcome::Sat => break,
+            Outcome::Unknown(_) => return None,
         }
     }
+    let model = engine.model();
+    let value_of = |(leaf, stand_in): (Term, Term)| match model.get(stand_in)? {
+        Value::Number(number) => {
+            Some((leaf, BitVec::from_signed(numbers.terms.width(leaf), number.numerator()).into()))
+        }
+        truth => Some((leaf, truth.clone())),
+    };
+    Some(Finding::Suggestion(leaves.into_iter().filter_map(value_of).collect()))
 }

@@ -1,21 +1,30 @@
 //! Products of unknowns. Each is one more unknown, tied to its factors by linear facts.
 
+use std::collections::{BTreeMap, BTreeSet};
+
 use dashu_int::IBig;
-use rustc_hash::FxHashMap;
+use dashu_int::ops::Abs;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::numbers::{Number, Numbers, Polynomial};
 use crate::bv::formula;
 use crate::bv::polynomial::{Interval, Monomial};
-use crate::{Op, Term};
+use crate::{Model, Op, Term, Value};
 
 /// A factor with no more values than this is split into cases, which defines the product.
 const MAX_CASES: u8 = 4;
 /// How many earlier products with a common factor a product is compared with.
 const MAX_COMPARISONS: usize = 4;
+/// Two factors that are this close in a model may well be so in all.
+const NEAR: u8 = 2;
+/// With more products than this, they are not refined.
+const MAX_REFINED: usize = 40;
 
 #[derive(Default)]
 pub(super) struct Products {
-    unknowns: FxHashMap<Monomial<Term>, Term>,
+    unknowns: BTreeMap<Monomial<Term>, Term>,
+    /// The guesses `unknown = polynomial` that have had their lemmas.
+    guessed: FxHashSet<(Term, Polynomial)>,
     /// For each factor, the other factors that it was multiplied by, each with the product.
     multiples: FxHashMap<Term, Vec<(Term, Term)>>,
 }
@@ -48,6 +57,48 @@ impl Numbers<'_> {
             }
         }
         product
+    }
+
+    /// Adds constraints against a model with wrong products, if there are any to add. A factor is guessed to be another
+    /// plus a constant, or failing that to have its value in the model; under that condition its products multiply out.
+    pub(super) fn refine_products(&mut self, model: &Model) -> bool {
+        let value = |unknown: Term| {
+            model.get(unknown).and_then(Value::as_number).map_or(IBig::ZERO, |number| number.numerator())
+        };
+        let is_wrong = |(monomial, product): &(&Monomial<Term>, &Term)| {
+            monomial.iter().map(|&factor| value(factor)).product::<IBig>() != value(**product)
+        };
+        let suspects: BTreeSet<Term> =
+            self.products.unknowns.iter().filter(is_wrong).flat_map(|pair| pair.0.clone()).collect();
+        let factors: BTreeSet<Term> = self.products.unknowns.keys().flatten().copied().collect();
+        let pairs = factors.iter().flat_map(|&later| factors.range(..later).map(move |&earlier| (later, earlier)));
+        let near = pairs.filter(|&(a, b)| {
+            (suspects.contains(&a) || suspects.contains(&b)) && (value(a) - value(b)).abs() <= NEAR.into()
+        });
+        let offsets = near.map(|(a, b)| (a, Polynomial::atom(b).plus(value(a) - value(b))));
+        let mut guesses: Vec<(Term, Polynomial)> =
+            offsets.filter(|guess| !self.products.guessed.contains(guess)).take(MAX_COMPARISONS).collect();
+        if guesses.is_empty() {
+            guesses.extend(suspects.iter().map(|&factor| (factor, Polynomial::constant(value(factor)))));
+        }
+        guesses
+            .retain(|guess| self.products.unknowns.len() <= MAX_REFINED && self.products.guessed.insert(guess.clone()));
+        guesses.iter().for_each(|(factor, guess)| self.multiply_out(*factor, guess));
+        !guesses.is_empty()
+    }
+
+    /// States what each product with `factor` comes to when that equals `guess`.
+    fn multiply_out(&mut self, factor: Term, guess: &Polynomial) {
+        let condition = self.compare_with_zero(Op::Eq, &Polynomial::atom(factor).subtract(guess));
+        for (monomial, product) in self.products.unknowns.clone().into_iter().filter(|pair| pair.0.contains(&factor)) {
+            let times = |so_far: Polynomial, &next: &Term| {
+                so_far.multiply(&if next == factor { guess.clone() } else { Polynomial::atom(next) })
+            };
+            if let Some(expanded) = monomial.iter().try_fold(Polynomial::constant(IBig::ONE), times) {
+                let result = self.compare_with_zero(Op::Eq, &Polynomial::atom(product).subtract(&expanded));
+                self.constraints.push(self.terms.implies(condition, result));
+            }
+        }
     }
 
     fn define_by_cases(&mut self, product: Term, a: Term, b: Term) {

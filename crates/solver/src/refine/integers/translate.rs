@@ -12,7 +12,7 @@ use crate::{Op, Sort, Term, Terms};
 const MAX_RIVALS: usize = 4;
 
 pub(super) struct Translator<'a> {
-    numbers: Numbers<'a>,
+    pub numbers: Numbers<'a>,
     normalizer: &'a mut Normalizer,
     /// For each word, a number that it equals modulo two to its width.
     congruent: FxHashMap<Term, Number>,
@@ -25,7 +25,8 @@ pub(super) struct Translator<'a> {
     signed: FxHashSet<Term>,
     /// The formulas that are asserted to be false.
     denied: FxHashSet<Term>,
-    leaves: Vec<(Term, Term)>,
+    /// Each free term, with the unknown or formula that stands for it.
+    pub leaves: Vec<(Term, Term)>,
     /// The formulas that the translation of others rests on.
     pub relied_on: Vec<Term>,
 }
@@ -72,11 +73,6 @@ impl<'a> Translator<'a> {
 
     pub(super) fn formula(&self, formula: Term) -> Term {
         self.formulas[&formula]
-    }
-
-    /// The constraints that define the unknowns, and the free terms with what stands for each.
-    pub(super) fn finish(self) -> (Vec<Term>, Vec<(Term, Term)>) {
-        (self.numbers.constraints, self.leaves)
     }
 
     fn translate(&mut self, term: Term) {

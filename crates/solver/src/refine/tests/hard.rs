@@ -171,6 +171,19 @@ fn a_positive_cube_has_a_positive_root() {
 }
 
 #[test]
+fn one_more_step_of_a_triangular_number() {
+    let t = &mut Terms::new();
+    let ([steps, level], [one]) = (words(t, 32), numbers(t, 32, [1]));
+    let next = t.bv_add(steps, one);
+    let is_next = formula!(t, (all (ult steps next) (ule next level) (ule level next)));
+    let [one, two] = numbers(t, 64, [1, 2]);
+    let [steps, level] = [steps, level].map(|word| t.resize(word, 64, false));
+    let [before, after] = [steps, level].map(|n| formula!(t, ([BvUdiv] (bv_mul n (bv_add n one)) two)));
+    let claim = formula!(t, (implies is_next (eq after (bv_add before (bv_add steps one)))));
+    prove(t, claim);
+}
+
+#[test]
 fn a_bit_trick_under_many_products() {
     let t = &mut Terms::new();
     let [seed, key] = words(t, 64);

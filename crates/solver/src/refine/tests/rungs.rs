@@ -3,9 +3,8 @@
 use crate::bv::normal::Normalizer;
 use crate::bv::testing::*;
 use crate::query::Query;
-use crate::refine::integers::IntegerSolver;
 use crate::refine::whole::WholeCircuit;
-use crate::refine::{Finding, holds, sweep};
+use crate::refine::{Finding, holds, integers, sweep};
 use crate::{Means, Model, Op, Options, Sort, Stats, Term, Terms};
 
 const ARITHMETIC: [Op; 10] =
@@ -46,9 +45,7 @@ fn a_contradiction_over_the_integers_is_one_over_words() {
         let terms = &mut generator.terms;
         let (overflows, result) = (terms.make(test, &[a, b]), terms.make(op, &[a, b]));
         formulas.extend([terms.not(overflows), terms.slt(result, c)].iter().take(seed as usize % 2 * 2));
-        let finding = with_query(|query| {
-            IntegerSolver::new(terms, &mut Normalizer::default(), query, &formulas)?.solve(terms, query, 200)
-        });
+        let finding = with_query(|query| integers::decide(terms, &mut Normalizer::default(), query, &formulas, 100));
         if let Some(Finding::Unsat(needed)) = finding {
             assert_contradictory(terms, seed, &needed);
             proofs += 1;
