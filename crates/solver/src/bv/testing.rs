@@ -251,3 +251,18 @@ pub(crate) fn blast(terms: &Terms, term: Term) -> super::Blaster {
     blaster.formula(terms, term, None).unwrap();
     blaster
 }
+
+/// Comparisons of two narrow words with small offsets, extended so that only some of the sums can wrap.
+pub(crate) fn offset_comparisons(seed: u64) -> (Terms, Vec<Term>) {
+    let Generator { mut terms, variables, mut rng, .. } = Generator::new(seed, &[3, 3]);
+    let (width, signed) = (rng.u32(3..7), rng.bool());
+    let comparisons = [(); 6].map(|()| {
+        let mut sides = [variables[0], variables[1]].map(|word| {
+            let (word, offset) = (terms.resize(word, width, signed), terms.bv(width, rng.i128(-1..3) as u128));
+            terms.bv_add(word, offset)
+        });
+        rng.shuffle(&mut sides);
+        terms.make([Eq, BvUlt, BvSlt][rng.usize(..3)], &sides)
+    });
+    (terms, comparisons.to_vec())
+}

@@ -14,7 +14,7 @@ use crate::{Means, Reason, Step, Term, Terms};
 
 /// The budgets of the first level: conflicts, evaluations of a term, passes through a gate, and diagram operations.
 const BIT_CONFLICTS: u64 = 250;
-const INTEGER_CONFLICTS: u64 = 200;
+const INTEGER_CONFLICTS: u64 = 120;
 const EVALUATIONS: u64 = 4_000;
 const GATE_PASSES: u64 = 1_000_000;
 const DIAGRAM_STEPS: u64 = 30_000;

@@ -80,6 +80,11 @@ fn bit_vector_rules_keep_the_value() {
         let root = formula!(t, (eq (eq narrow exact) (ult exact { t.bv(wide, 8) })));
         coverage.check(t, root, assert_always_equal);
     }
+    for seed in 0..200 {
+        let (mut terms, comparisons) = offset_comparisons(seed);
+        let root = terms.and_all(&comparisons);
+        coverage.check(&mut terms, root, assert_always_equal);
+    }
     coverage.assert_fired(|op| op != Op::Eq);
 }
 

@@ -53,3 +53,22 @@ fn exclusions(terms: &mut Terms, atoms: &[&(Term, Bound)]) -> Vec<Term> {
     };
     (0..1 << atoms.len()).filter(|bits| !possible.contains(bits)).map(clause).collect()
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::bv::testing::{assert_always_equal, offset_comparisons};
+
+    #[test]
+    fn the_lemmas_are_valid() {
+        let mut count = 0;
+        for seed in 0..500 {
+            let (mut terms, comparisons) = offset_comparisons(seed);
+            for lemma in Order::default().lemmas(&mut terms, &mut Normalizer::default(), &comparisons) {
+                assert_always_equal(&terms, "a lemma of order", lemma, Term::TRUE);
+                count += 1;
+            }
+        }
+        assert!(count > 500, "only {count} lemmas");
+    }
+}

@@ -33,7 +33,7 @@ pub(super) fn decide(
     if order.len() > MAX_TERMS {
         return None;
     }
-    let mut translator = Translator::new(terms, normalizer, &order, formulas);
+    let translator = Translator::new(terms, normalizer, &order, formulas);
     let translated: Vec<Term> = formulas.iter().map(|&formula| translator.formula(formula)).collect();
     let Translator { mut numbers, leaves, relied_on, .. } = translator;
     let mut engine = Engine::new(query);

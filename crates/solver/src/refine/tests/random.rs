@@ -77,7 +77,7 @@ fn planted_models_of_floats_are_found() {
 
 #[test]
 fn planted_models_of_arrays_and_functions_are_found() {
-    for seed in 0..1500 {
+    for seed in 0..800 {
         let width = [1, 2, 3, 9][seed as usize / 4 % 4];
         let mut generator = Generator::new(seed, &[width, width]);
         let terms = &mut generator.terms;

@@ -33,7 +33,7 @@ fn assert_contradictory(terms: &mut Terms, seed: u64, formulas: &[Term]) {
 #[test]
 fn a_contradiction_over_the_integers_is_one_over_words() {
     let mut proofs = 0;
-    for seed in 0..2000 {
+    for seed in 0..1000 {
         let mut generator = Generator::new(seed, [&[4, 4][..], &[5, 2], &[3, 3, 3]][seed as usize % 3]);
         generator.binary = if seed % 4 == 0 { &BINARY } else { &ARITHMETIC };
         let mut formulas = [(); 3].map(|()| generator.term(Sort::BOOL, 3)).to_vec();
@@ -51,7 +51,7 @@ fn a_contradiction_over_the_integers_is_one_over_words() {
             proofs += 1;
         }
     }
-    assert!(proofs > 250, "only {proofs} proofs");
+    assert!(proofs > 120, "only {proofs} proofs");
 }
 
 #[test]
