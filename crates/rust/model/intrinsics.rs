@@ -199,3 +199,7 @@ fn eprint(text: &str) {}
 /// Whether `T` is known to implement the model's trait that the literal names.
 #[intrinsic]
 fn implements<T>(name: &str) -> bool {}
+
+#[at(mem::transmute)]
+#[intrinsic]
+pub unsafe fn transmute<A, B>(value: A) -> B {}

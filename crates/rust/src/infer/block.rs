@@ -34,7 +34,11 @@ impl Infer<'_> {
                 syn::Stmt::Local(local) => stmts.push(self.let_statement(local)),
                 syn::Stmt::Expr(expr, None) if is_last => tail = Some(self.expr(expr, expect)),
                 syn::Stmt::Expr(expr, None) => stmts.push(Stmt::Expr(self.coerced(expr, Ty::unit()))),
-                syn::Stmt::Expr(expr, Some(_)) => stmts.push(Stmt::Expr(self.expr(expr, Expect::Nothing))),
+                syn::Stmt::Expr(expr, Some(_)) => {
+                    let discarded = self.expr(expr, Expect::Nothing);
+                    self.assume_result(discarded, Ty::unit());
+                    stmts.push(Stmt::Expr(discarded));
+                }
                 syn::Stmt::Macro(it) if is_last && it.semi_token.is_none() => tail = Some(self.unseen_macro(&it.mac)),
                 syn::Stmt::Macro(it) => stmts.push(Stmt::Expr(self.unseen_macro(&it.mac))),
             }
@@ -59,7 +63,7 @@ impl Infer<'_> {
     fn block_without_value(&mut self, stmts: Vec<Stmt>, block: &syn::Block, expect: Expect, diverged: bool) -> ExprId {
         self.diverges = diverged;
         let ends_unseen = matches!(block.stmts.last(), Some(syn::Stmt::Macro(_)))
-            || matches!(stmts.last(), Some(&Stmt::Expr(last)) if self.is_unseen(self.ty(last)));
+            || matches!(stmts.last(), Some(&Stmt::Expr(last)) if self.is_unseen(self.ty(last)) || matches!(self.body.expr(last).kind, ExprKind::Unseen { .. }));
         let needs_value = self.expected(expect).is_some_and(|ty| ty != Ty::unit() && !self.is_unseen(ty));
         if ends_unseen && needs_value && matches!(expect, Expect::Type(_)) {
             let tail = self.never_reached();
@@ -82,6 +86,9 @@ impl Infer<'_> {
         };
         let ty = written.unwrap_or_else(|| self.table().fresh());
         let value = self.coerced(&init.expr, ty);
+        if matches!(pat, syn::Pat::Wild(_)) && written.is_none() {
+            self.assume_result(value, Ty::unit());
+        }
         let (value, ty) = if self.ty(value) == Ty::never() { (value, ty) } else { self.matched(value, [pat]) };
         let otherwise = init.diverge.as_ref().map(|(_, otherwise)| {
             let diverges = self.diverges;

@@ -60,15 +60,27 @@ impl Infer<'_> {
         }
         let signature = Ty::function(&inputs, output);
         let (Expect::Type(expected) | Expect::Hint(expected)) = expect else { return signature };
-        let expected = self.known(expected);
-        let bounds = match expected.kind() {
-            Kind::FnPtr => {
-                self.table().unify(expected, signature);
-                return signature;
+        let (expected_inputs, expected_output) = self.expected_signature(expected);
+        for (expected, own) in [(expected_inputs, Ty::tuple(&inputs)), (expected_output, output)] {
+            if let Some(expected) = expected {
+                self.table().unify(expected, own);
             }
+        }
+        if self.is_unseen(expected) {
+            self.table().taint(signature);
+        }
+        signature
+    }
+
+    /// The parameters, as a tuple, and the result of a function that will be used as a `ty`, as far as its bounds tell.
+    fn expected_signature(&mut self, ty: Ty) -> (Option<Ty>, Option<Ty>) {
+        let ty = self.known(ty);
+        let bounds = match ty.kind() {
+            Kind::FnPtr => return (Some(Ty::tuple(ty.split_last().0)), Some(ty.split_last().1)),
             Kind::Var(_) => self.db.elaborate(self.solver.undecided()),
-            _ => self.solver.own_bounds(expected),
+            _ => self.solver.own_bounds(ty),
         };
+        let (mut inputs, mut output) = (None, None);
         for bound in bounds {
             let subject = if bound.kind() == Kind::Equals { bound.arg(0) } else { bound };
             let owner = match subject.kind() {
@@ -76,16 +88,31 @@ impl Infer<'_> {
                 Kind::Projection(member) => self.db.parent(member),
                 _ => continue,
             };
-            if subject.arg(0) == expected && CALL_TRAITS.iter().any(|&(name, _)| self.db.std_name(owner) == name) {
-                self.table().unify(subject.arg(1), Ty::tuple(&inputs));
-                if bound.kind() == Kind::Equals {
-                    self.table().unify(bound.arg(1), output);
-                }
+            if subject.arg(0) == ty && CALL_TRAITS.iter().any(|&(name, _)| self.db.std_name(owner) == name) {
+                inputs = inputs.or(Some(subject.arg(1)));
+                output = output.or((bound.kind() == Kind::Equals).then(|| bound.arg(1)));
             }
         }
-        if self.is_unseen(expected) {
-            self.table().taint(signature);
-        }
-        signature
+        (inputs, output)
+    }
+
+    /// `|a, b| callee(a, b)`, for an unseen path that is passed where a generic function is expected.
+    pub(super) fn forwarding_closure(&mut self, callee: Ty, expect: Expect) -> Option<ExprId> {
+        let Expect::Type(expected) = expect else { return None };
+        let (inputs, output) = self.solver.table.is_open(expected).then(|| self.expected_signature(expected))?;
+        let inputs = self.shallow(inputs?);
+        let signature = Ty::function(inputs.args(), output.unwrap_or_else(|| self.table().fresh()));
+        let names: Vec<syn::Ident> =
+            (0..inputs.args().len()).map(|at| quote::format_ident!("__argument{at}")).collect();
+        let params: Vec<syn::Pat> = names.iter().map(|name| syn::parse_quote!(#name)).collect();
+        let args: Vec<syn::Expr> = names.iter().map(|name| syn::parse_quote!(#name)).collect();
+        (inputs.kind() == Kind::Tuple).then(|| {
+            self.make_closure(signature, &params.iter().collect::<Vec<_>>(), false, |this, output| {
+                let args = this.unseen_arguments(&args.iter().collect::<Vec<_>>());
+                let call = this.unseen_use(callee, true, args, this.members_behind(callee));
+                this.coerce(call, output);
+                call
+            })
+        })
     }
 }

@@ -55,7 +55,7 @@ impl Infer<'_> {
     fn dispatch(&mut self, expr: &Expr, expect: Expect) -> ExprId {
         match expr {
             Expr::Lit(it) => self.literal(&it.lit, expect),
-            Expr::Path(it) => self.path_value(it.qself.as_ref(), &it.path),
+            Expr::Path(it) => self.path_value(it.qself.as_ref(), &it.path, expect),
             Expr::Tuple(it) => self.tuple(it, expect),
             Expr::Array(it) => self.array(it, expect),
             Expr::Repeat(it) => self.repeat(it, expect),

@@ -109,6 +109,7 @@ impl<'a> Infer<'a> {
         self.output = self.solver.normalize(output);
         let value = self.block(block, None, Expect::Type(self.output));
         self.coerce(value, self.output);
+        let value = self.instrumented(signature, value);
         let is_unsafe = signature.unsafety.is_some();
         self.body.value = Some(if is_unsafe { self.add(ExprKind::Unsafe(value), self.ty(value)) } else { value });
     }

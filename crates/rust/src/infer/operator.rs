@@ -53,6 +53,9 @@ impl Infer<'_> {
             _ => return self.dereference(&it.expr),
         };
         let operand = self.expr(&it.expr, expect);
+        if op == UnaryOp::Not && matches!(expect, Expect::Type(ty) if self.shallow(ty) == Ty::bool()) {
+            self.assume_result(operand, Ty::bool());
+        }
         let ty = self.structure(self.ty(operand));
         // `-128i8` is one literal, not the negation of a number that is out of range.
         if let (UnaryOp::Neg, syn::Expr::Lit(_), &ExprKind::Int(value)) =

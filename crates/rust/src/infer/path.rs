@@ -1,6 +1,6 @@
 //! Paths that name values: locals, functions, constants, constructors and associated items.
 
-use super::Infer;
+use super::{Expect, Infer};
 use crate::items::{DefId, DefKind, Namespace, Res, Storage};
 use crate::name::Name;
 use crate::tree::{ExprId, ExprKind};
@@ -34,10 +34,10 @@ impl Infer<'_> {
         (!is_shadowed).then(|| self.local(local))
     }
 
-    pub(super) fn path_value(&mut self, qself: Option<&syn::QSelf>, path: &syn::Path) -> ExprId {
-        self.path_local(qself, path).unwrap_or_else(|| {
-            let named = self.resolve_value(qself, path);
-            self.named_value(named)
+    pub(super) fn path_value(&mut self, qself: Option<&syn::QSelf>, path: &syn::Path, expect: Expect) -> ExprId {
+        self.path_local(qself, path).unwrap_or_else(|| match self.resolve_value(qself, path) {
+            Named::Unseen(callee) if let Some(closure) = self.forwarding_closure(callee, expect) => closure,
+            named => self.named_value(named),
         })
     }
 

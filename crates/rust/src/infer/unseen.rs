@@ -72,6 +72,16 @@ impl Infer<'_> {
         self.add(ExprKind::Unseen { callee, is_call, args, mentions }, ty)
     }
 
+    /// Takes the result of an unseen call, where it is used at once, to be of type `ty`. If it is not, then the call and
+    /// what turns its result into a `ty` (a drop, or a `!`) count as one operation, which nothing else can match.
+    pub(super) fn assume_result(&mut self, id: ExprId, ty: Ty) {
+        if matches!(self.body.expr(id).kind, ExprKind::Unseen { is_call: true, .. })
+            && self.solver.table.is_open(self.ty(id))
+        {
+            self.demand(self.ty(id), ty);
+        }
+    }
+
     /// A reference to a place or to what it refers to, for writing if that is allowed.
     pub(super) fn lend(&mut self, place: ExprId) -> ExprId {
         let ty = self.ty(place);
@@ -108,6 +118,27 @@ impl Infer<'_> {
         let args = self.unseen_arguments(&values);
         let literal = Ty::new(Kind::Foreign(Name::new(&format!("{{{}}}", names.join(", ")))), &[path]);
         self.unseen_use(literal, false, args, Vec::new())
+    }
+
+    /// The body of a function, after what `#[instrument]` puts before it: unseen code that reads the parameters by name.
+    pub(super) fn instrumented(&mut self, signature: &syn::Signature, value: ExprId) -> ExprId {
+        let is_instrument =
+            |attr: &&syn::Attribute| attr.path().segments.last().is_some_and(|it| it.ident == "instrument");
+        let Some(attr) = self.db.def(self.owner).attrs.iter().find(is_instrument) else { return value };
+        let params: Vec<_> = self.body.params.iter().flat_map(|pat| pat.locals()).collect();
+        let args = params
+            .into_iter()
+            .map(|param| {
+                let param = self.local(param);
+                self.borrow(param, false)
+            })
+            .collect();
+        let mut names = Vec::new();
+        words(quote::quote!(#attr), &mut names);
+        let mentions = names.iter().flat_map(|name| self.db.own_items_named(Name::new(name))).collect();
+        let entry = self.unseen_use(foreign(&quote::quote!(#attr #signature).to_string()), true, args, mentions);
+        self.assume_result(entry, Ty::unit());
+        self.add(ExprKind::Block { label: None, stmts: vec![Stmt::Expr(entry)], tail: Some(value) }, self.ty(value))
     }
 
     /// Stands where a valid program cannot get to, after unseen code that must never finish.

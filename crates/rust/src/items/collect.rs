@@ -5,9 +5,10 @@ use super::{Db, Def, DefId, DefKind, Namespace, Scope, Storage, Visibility};
 use crate::name::Name;
 
 /// Attributes that leave a function's body as it is written. Any other may be a macro that rewrites it.
-const INERT: &str = "allow automatically_derived cfg cfg_attr clippy cold coverage deny deprecated diagnostic doc \
-    equiv_undecided expect export_name forbid ignore inline link_name link_section macro_use must_use no_mangle \
-    no_panic rustfmt should_panic stable target_feature test track_caller unsafe unstable warn";
+const INERT: &str = "allow async_trait automatically_derived cfg cfg_attr clippy cold coverage deny deprecated diagnostic doc \
+    equiv_undecided expect export_name forbid ignore inline instrument link_name link_section macro_use must_use no_mangle \
+    no_panic pyfunction pymethods rustfmt should_panic stable target_feature test tracing track_caller \
+    unsafe unstable warn wasm_bindgen";
 
 /// What every kind of item has.
 pub(super) struct Header {

@@ -9,14 +9,17 @@ use crate::model;
 use crate::name::Name;
 use crate::ty::{Kind, Ty};
 
+/// What [`Db::head`] gives for the types that an impl is for; `None` if they may be anything.
+type Head = Option<&'static str>;
+
 /// The crate's own impls and traits.
 #[derive(Default)]
 pub(super) struct Index {
     /// Impls that are collected but not yet filed below.
     unfiled: RefCell<Vec<DefId>>,
     inherent: RefCell<FxHashMap<&'static str, Vec<DefId>>>,
-    /// By trait, each with the head of its subject; `None` if that may be anything.
-    of_trait: RefCell<FxHashMap<DefId, Vec<(Option<&'static str>, DefId)>>>,
+    /// By trait, each with the head of its subject.
+    of_trait: RefCell<FxHashMap<DefId, Vec<(Head, DefId)>>>,
     /// Impls of any trait, seen or not.
     of_any_trait: RefCell<Vec<DefId>>,
     traits_by_member: RefCell<FxHashMap<Name, Vec<DefId>>>,
@@ -75,7 +78,7 @@ impl Db {
     }
 
     /// [`Db::head`], from syntax alone: reading the whole type could need the index that is being built.
-    fn written_head(&self, scope: DefId, ty: &syn::Type) -> Option<&'static str> {
+    fn written_head(&self, scope: DefId, ty: &syn::Type) -> Head {
         let path = match ty {
             syn::Type::Paren(it) => return self.written_head(scope, &it.elem),
             syn::Type::Group(it) => return self.written_head(scope, &it.elem),

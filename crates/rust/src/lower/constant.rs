@@ -123,14 +123,6 @@ impl Unit<'_> {
 }
 
 impl Lowering<'_, '_> {
-    /// The value of a const argument.
-    pub(super) fn const_argument(&mut self, argument: Ty, ty: Ty) -> Value {
-        match argument.kind() {
-            Kind::Const(value) => self.integer(value as u128, ty),
-            _ => self.unseen_constant(argument, &[], ty),
-        }
-    }
-
     pub(super) fn static_place(&mut self, id: DefId, ty: Ty) -> Flow<Place> {
         let (db, item) = (self.unit.db, Ty::from(Kind::Item(id)));
         let DefKind::Const { storage, ref value, .. } = db.def(id).kind else { return None };

@@ -3,10 +3,14 @@
 use equiv_ir::{FunctionId, Module, Op, Sharing};
 
 use super::function::{Lowering, Typed};
+use super::types::Property;
 use super::{Instance, Unit};
 use crate::items::{Db, DefId};
 use crate::source::Sources;
 use crate::ty::{Kind, Ty};
+
+/// How deep in the inputs to look for arrays whose length is a parameter.
+const MAX_FIELD_DEPTH: u32 = 6;
 
 /// Lowers `root`, and each of `assumptions`, which are functions with the same parameters.
 pub(crate) fn lower_entry(
@@ -43,7 +47,8 @@ impl Unit<'_> {
         self.first = Some(Instance::Item(item));
         let inner = self.function(Instance::Item(item));
         let exposes_model = !is_hidden && self.exposes_model(inputs, &[output]);
-        if !is_hidden && !exposes_model {
+        self.lengths_are_assumed = inputs.iter().all(|&ty| self.can_assume_lengths(ty, MAX_FIELD_DEPTH));
+        if !is_hidden && !exposes_model && !self.has(Ty::tuple(inputs), Property::HoldsOpenLength) {
             return inner;
         }
         let shown = if is_hidden { Kind::Unknown.into() } else { output };
@@ -53,6 +58,10 @@ impl Unit<'_> {
         if exposes_model {
             // A proof covers more states than there are, and stands. This keeps a counterexample from being trusted.
             lowering.unseen_literal("the private state of a type of std", Ty::unit());
+        }
+        for &arg in &args {
+            let place = lowering.place_of(arg);
+            lowering.assume_lengths(&place, MAX_FIELD_DEPTH);
         }
         let values: Vec<_> = args.iter().map(|arg| arg.value).collect();
         let result = Typed { value: lowering.emit(Op::Call(inner), &values, output), ty: output };

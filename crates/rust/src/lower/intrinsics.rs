@@ -65,6 +65,7 @@ impl Lowering<'_, '_> {
             "panic" => return self.stop(FaultKind::Panic, &text),
             "undefined" => return self.stop(FaultKind::Undefined, &text),
             "unsupported" => return self.unsupported(&text),
+            "transmute" => return self.transmute(*args.first()?, output),
             "retype" => return values.first().copied(),
             "forget" => return Some(self.builder.unit()),
             "libm" | "libm2" => return Some(self.emit(Op::Math(text.into()), values.split_last()?.1, output)),

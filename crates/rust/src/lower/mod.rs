@@ -15,6 +15,7 @@ mod fallback;
 mod format;
 mod function;
 mod intrinsics;
+mod lengths;
 mod operator;
 mod pattern;
 mod place;
@@ -77,6 +78,8 @@ struct Unit<'a> {
     raw_pointers: RawPointers,
     /// The function that was asked for.
     first: Option<Instance>,
+    /// Whether each array among the inputs is checked to be as long as its type says.
+    lengths_are_assumed: bool,
     /// Whether some extern stands for code of the crate, and so may reach its private statics.
     hides_own_code: bool,
     /// Why nothing in the module can be trusted.
@@ -111,6 +114,7 @@ impl<'a> Unit<'a> {
                 dynamic,
                 raw_pointers,
                 first: None,
+                lengths_are_assumed: false,
                 hides_own_code: false,
                 spoiled: None,
             };

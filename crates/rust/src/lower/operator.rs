@@ -4,6 +4,7 @@ use equiv_ir::{Arith, Binary, Compare, FaultKind, FloatCompare, FloatOp, Op, Una
 
 use super::function::{Flow, Lowering, Typed};
 use super::place::Place;
+use crate::name::Name;
 use crate::tree::{BinaryOp, ExprId, UnaryOp};
 use crate::ty::{IntTy, Kind, Ty};
 
@@ -191,6 +192,17 @@ impl Lowering<'_, '_> {
             (Kind::Adt(_), Kind::Int(_)) => self.discriminant(operand, ty)?,
             _ => self.cast_unseen(operand, ty),
         })
+    }
+
+    /// Only between numbers is every bit pattern known to be valid.
+    pub(super) fn transmute(&mut self, operand: Typed, ty: Ty) -> Flow {
+        match (operand.ty.kind(), ty.kind()) {
+            (Kind::Int(_), Kind::Int(_)) => Some(operand.value),
+            (Kind::Int(_), Kind::Float(_)) | (Kind::Float(_), Kind::Int(_)) => {
+                Some(self.emit(Op::Bitcast, &[operand.value], ty))
+            }
+            _ => self.call_extern(Kind::Foreign(Name::new("std::mem::transmute")).into(), None, &[operand], ty),
+        }
     }
 
     /// The number that stands for the variant of an enum, as an integer of type `ty`.

@@ -218,29 +218,6 @@ impl Lowering<'_, '_> {
         Place { root, ty, flags: None }
     }
 
-    pub(super) fn length(&mut self, sequence: &Place) -> Flow {
-        let declared = (sequence.ty.kind() == Kind::Array).then(|| sequence.ty.arg(1));
-        if let Some(Kind::Const(length)) = declared.map(Ty::kind) {
-            return Some(self.size(length as usize));
-        }
-        let items = self.read(sequence);
-        let actual = self.emit(Op::SeqLen, &[items], Ty::usize());
-        // An input of this type has any length in the IR, and only some of those are real.
-        if let Some(declared) = declared.filter(|declared| declared.kind() != Kind::Unknown) {
-            let declared = self.const_argument(declared, Ty::usize());
-            let holds = self.compare(Compare::Eq, actual, declared);
-            self.builder.check(holds, FaultKind::Undefined, "an array is not as long as its type says");
-        }
-        Some(actual)
-    }
-
-    /// To be called when a place is taken as a slice, which forgets the length in the type of an array.
-    pub(super) fn unsize(&mut self, array: &Place) {
-        if array.ty.kind() == Kind::Array && !matches!(array.ty.arg(1).kind(), Kind::Const(_)) {
-            self.length(array);
-        }
-    }
-
     /// A copy of the value in a place.
     pub(super) fn read(&mut self, place: &Place) -> Value {
         let value = match &place.root {

@@ -26,6 +26,8 @@ pub(super) enum Property {
     HoldsModelInvariant,
     /// Comparing or hashing it may run code other than that of std and its derives.
     RunsOwnCode,
+    /// It holds an array whose length is not a known number.
+    HoldsOpenLength,
 }
 
 impl Unit<'_> {
@@ -166,6 +168,9 @@ impl Unit<'_> {
                 };
                 self.db.outside_impls_for(ty.kind()).into_iter().filter(is_written).any(compares).then_some(true)
             }
+            (Property::HoldsOpenLength, _) if !self.db.is_sealed(ty) => {
+                super::lengths::has_open_length(ty).then_some(true)
+            }
             (Property::RunsOwnCode, _) => is_opaque.then_some(true),
             (Property::NeedsDrop, Kind::Adt(adt)) if self.db.is_sealed(ty) => {
                 if self.solver.is_copy(ty) {
@@ -176,6 +181,7 @@ impl Unit<'_> {
             }
             (_, _) if self.db.is_sealed(ty) => Some(property == Property::HoldsOpaque),
             (Property::HoldsCell | Property::NeedsDrop, Kind::Ref(_)) => Some(false),
+            (Property::HoldsOpenLength, _) => None,
             (Property::HoldsCell, _) => (self.db.std_type(ty) == "Cell").then_some(true),
             (Property::HoldsOpaque, _) => is_opaque.then_some(true),
             (Property::SharesCell, kind) => (kind == Kind::Ref(false) && self.is_pointer(ty)).then_some(true),

@@ -22,6 +22,8 @@ enum Nature {
     Unseen,
     /// The caller supplies it.
     Chosen,
+    /// A constant that the caller supplies.
+    ChosenConstant,
 }
 
 impl Lowering<'_, '_> {
@@ -34,27 +36,31 @@ impl Lowering<'_, '_> {
         // What the caller's code does with a closure is not the caller's alone to choose.
         let is_code = |ty: Ty| matches!(ty.kind(), Kind::Closure(..) | Kind::Item(_) | Kind::Dyn | Kind::FnPtr);
         let passes_code = inputs.iter().skip(1).any(|input| input.find(&mut |ty| is_code(ty)).is_some());
-        let is_doubtful = nature == Nature::Chosen && (passes_code || self.unit.exposes_model(&[output], &inputs));
-        let nature = if is_doubtful { Nature::Unseen } else { nature };
-        let digest = match nature {
-            Nature::Chosen => None,
-            _ if self.only_sees_memory(callee, &inputs) => db.layout_digest(whole),
-            _ => db.code_digest(Ty::tuple(&[callee, signature]), mentions),
+        let is_chosen = matches!(nature, Nature::Chosen | Nature::ChosenConstant)
+            && !passes_code
+            && !self.unit.exposes_model(&[output], &inputs)
+            && !self.unit.has(output, Property::HoldsOpenLength);
+        let is_pure = matches!(nature, Nature::Pure | Nature::ChosenConstant);
+        let digest = if is_chosen {
+            None
+        } else if self.only_sees_memory(callee, &inputs) {
+            db.layout_digest(whole)
+        } else {
+            db.code_digest(Ty::tuple(&[callee, signature]), mentions)
         };
         let mut name = format!("{}: {}", db.show_exactly(callee), db.show_exactly(signature));
         name.extend(digest.map(|digest| format!(" #{digest:x}")));
         let lends = inputs.iter().any(|&ty| self.unit.has(ty, Property::HoldsPointer));
-        self.note_raw_pointers(callee, &inputs, output, nature == Nature::Pure);
+        self.note_raw_pointers(callee, &inputs, output, is_pure);
         // A shared reference can be kept, and used while its lender looks.
-        let may_keep = nature != Nature::Chosen && (args.len() > 1 || self.unit.has(output, Property::HoldsOpaque));
+        let may_keep = !is_chosen && (args.len() > 1 || self.unit.has(output, Property::HoldsOpaque));
         let lends_cell = may_keep && inputs.iter().any(|&ty| self.unit.has(ty, Property::SharesCell));
         if lends_cell || self.unit.has(output, Property::SharesCell) {
             self.builder.fault(equiv_ir::FaultKind::Unsupported, "a `Cell` is shared with code that is not in sight");
         }
-        let pure = nature == Nature::Pure && !lends && !self.unit.has(output, Property::HoldsPointer);
+        let pure = is_pure && !lends && !self.unit.has(output, Property::HoldsPointer);
         let id = *self.unit.externs.entry(name).or_insert_with_key(|name| {
-            let mut operation =
-                Extern::new(name, if nature == Nature::Chosen { Chooser::Caller } else { Chooser::Unseen });
+            let mut operation = Extern::new(name, if is_chosen { Chooser::Caller } else { Chooser::Unseen });
             operation.pure = pure;
             self.unit.module.externs.push(operation)
         });
@@ -85,6 +91,7 @@ impl Lowering<'_, '_> {
         let is_chosen = is_chosen && !output.has(has::UNKNOWN)
             || matches!(callee.kind(), Kind::Item(id) if self.unit.db.is_foreign_function(id));
         let nature = match callee.kind() {
+            Kind::Item(id) if db.is_constant(id) && is_chosen => Nature::ChosenConstant,
             Kind::Item(id) if db.is_constant(id) || db.def(id).in_model && db.def(id).has_attr("pure") => Nature::Pure,
             Kind::Item(id)
                 if db.def(id).has_attr("pure_if_plain")
@@ -140,6 +147,11 @@ impl Lowering<'_, '_> {
     /// A value that something not in sight decides once and for all, with the crate's items that go into it.
     pub(super) fn unseen_constant(&mut self, name: Ty, mentions: &[DefId], ty: Ty) -> Value {
         self.emit_extern(name, Nature::Pure, &[], mentions, ty)
+    }
+
+    /// The value of a const parameter.
+    pub(super) fn chosen_constant(&mut self, param: Ty, ty: Ty) -> Value {
+        self.emit_extern(param, Nature::ChosenConstant, &[], &[], ty)
     }
 
     pub(super) fn convert_unseen(&mut self, operand: Typed, ty: Ty) -> Value {
