@@ -25,3 +25,21 @@ compare *flags: release install-peers
 # Drive the solver from pySMT
 client: release install-peers
     {{ peers }} tests/tools/client.py target/release/equiv
+
+# Prove a crate against a copy of itself whose local variables are renamed
+probe crate *flags:
+    cargo build --release --bins --examples
+    tests/tools/probe.sh target/release {{ quote(crate) }} {{ flags }}
+
+# Check the verdicts on mutants of the fixtures against native runs
+verdicts *flags="fixtures": release
+    PYTHONPATH=tests/tools python3 -m verdicts {{ flags }}
+
+# Run Csmith's programs natively, through the C frontend, and as clang's IR
+csmith *arguments:
+    command -v csmith clang-19 | wc -l | grep -qx 2 || apt-get install --yes csmith libcsmith-dev clang-19
+    CLANG=clang-19 tests/tools/csmith.sh {{ arguments }}
+
+# Install equiv from the folder, from git and from its packaged crates
+packaging:
+    tests/tools/packaging.sh

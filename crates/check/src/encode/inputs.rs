@@ -69,6 +69,21 @@ impl Inputs {
         inputs
     }
 
+    /// Inputs for functions that are called from within the program, which may hand them objects that it has not filled.
+    pub fn for_callee(values: &mut Values, program: &Program, old: FunctionId, new: FunctionId) -> Self {
+        let mut inputs = Self::new(values, program, old, new);
+        if program
+            .module
+            .functions
+            .values()
+            .flat_map(|function| function.insts())
+            .any(|inst| matches!(inst.op, Op::Alloc(_)))
+        {
+            inputs.cells.insert(CellId::MEMORY, Region::unknown(values, "memory", true).sym(values));
+        }
+        inputs
+    }
+
     pub(super) fn cell_name(&self, cell: CellId) -> &str {
         match cell {
             CellId::MEMORY => "memory",

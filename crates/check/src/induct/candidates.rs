@@ -65,7 +65,7 @@ pub(super) fn guess(terms: &mut Terms, product: &Product, nodes: &[Node], goal: 
         inner.iter().flat_map(|summary| &summary.variables).flat_map(|variable| [variable.initial, variable.next]),
     );
     let state = dependents(terms, &roots, &product.variables.iter().map(|variable| variable.term).collect());
-    let local = dependents(terms, &roots, &inner.into_iter().flat_map(results).collect());
+    let local = product.turn_locals(terms, &roots);
     let usable = |roots: &[Term]| {
         terms.post_order(roots).into_iter().filter(|term| state.contains(term) && !local.contains(term))
     };

@@ -10,7 +10,7 @@ use super::candidates::{Kind, guess};
 use super::houdini::{Houdini, Invariant};
 use super::product::Product;
 
-use super::turn::{Turn, initial_state, results, turns};
+use super::turn::{Turn, initial_state, turns};
 use crate::encode::{LoopSummary, LoopVariable};
 use crate::prove::{Session, share};
 
@@ -201,11 +201,7 @@ fn has_ranking(session: &mut Session, product: &Product, invariant: &mut Invaria
     let mut measures: Vec<Term> =
         product.variables.iter().map(|variable| variable.term).filter(|&term| terms.width(term) > 1).collect();
     let tests = terms.post_order(&[product.members[0].turns[0].repeats]);
-    let inner = super::turn::dependents(
-        terms,
-        &tests,
-        &super::turn::with_inner(&product.members[0].turns[0].loops).into_iter().flat_map(results).collect(),
-    );
+    let inner = product.turn_locals(terms, &tests);
     for test in tests.into_iter().filter(|test| !inner.contains(test)) {
         if let (Op::BvUlt | Op::BvSlt | Op::Eq, &[a, b]) = (terms.op(test), terms.args(test))
             && terms.width(a) > 1

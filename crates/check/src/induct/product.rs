@@ -1,10 +1,11 @@
 //! One loop, or two run side by side, as a single transition system over fresh variables.
 
 use equiv_solver::{Term, Terms};
+use rustc_hash::FxHashSet;
 
 use super::Node;
 use super::align::Alignment;
-use super::turn::{Turn, initial_state, turns};
+use super::turn::{Turn, dependents, initial_state, turns};
 use crate::Side;
 use crate::encode::LoopSummary;
 
@@ -83,6 +84,14 @@ impl Product {
             product.members.push(Member { side: *side, turns, stride, needed });
         }
         product
+    }
+
+    /// The terms under `roots` that depend on what one turn has to itself: its inner loops and its free choices. Each turn
+    /// has its own, so an invariant must not speak of them.
+    pub fn turn_locals(&self, terms: &Terms, roots: &[Term]) -> FxHashSet<Term> {
+        let is_state = |term: Term| self.variables.iter().any(|variable| variable.term == term);
+        let is_local = |&term: &Term| term > self.count && terms.name(term).is_some() && !is_state(term);
+        dependents(terms, roots, &terms.post_order(roots).into_iter().filter(is_local).collect())
     }
 
     /// The turns that decide a step.

@@ -109,9 +109,9 @@ impl<'m, 'a> Modular<'m, 'a> {
     ) -> bool {
         let (mut needed, mut next) = (vec![first], 0);
         while let Some(&functions) = needed.get(next) {
-            let own_inputs = match inputs.filter(|_| next == 0) {
+            let own_inputs = match inputs.filter(|_| next == 0 && !self.recursive.contains(&functions)) {
                 Some(inputs) => inputs.clone(),
-                None => Inputs::new(&mut session.values, self.program, functions[0], functions[1]),
+                None => Inputs::for_callee(&mut session.values, self.program, functions[0], functions[1]),
             };
             let Some(goal) = self.prove_pair(session, &own_inputs, functions, deadline) else { return false };
             let is_used = |pair: &&[FunctionId; 2]| {

@@ -3,7 +3,7 @@
 use std::rc::Rc;
 
 use equiv_ir::TypeId;
-use equiv_solver::Term;
+use equiv_solver::{Op, SortKind, Term};
 
 use super::{Seq, Sym, Unmodelled, Values};
 
@@ -75,8 +75,16 @@ impl Values<'_> {
     pub fn element(&mut self, value: &Sym, index: Term) -> Result<Sym, Unmodelled> {
         let item = self.raw_element(value, index)?;
         if let Sym::Seq(seq) = value {
-            let (valid, in_range) = (self.validity(seq.element, &item), self.terms.ult(index, seq.len));
-            let at = self.terms.bv_add(seq.start, index);
+            let (at, in_range) = (self.terms.bv_add(seq.start, index), self.terms.ult(index, seq.len));
+            // An element that was just stored is made of other arrays, which need not be text on other paths.
+            let is_read = |&column: &Term| {
+                let leaf = self.terms.select(column, at);
+                let is_constant = matches!(self.terms.op(column), Op::ConstArray(_));
+                is_constant
+                    || !matches!(self.terms.kind(self.terms.sort(leaf)), SortKind::Array(..))
+                    || self.terms.args(leaf) == [column, at]
+            };
+            let valid = if seq.columns.iter().all(is_read) { self.validity(seq.element, &item) } else { Term::TRUE };
             let facts = [self.terms.implies(in_range, valid), self.text_validity(seq, at)];
             self.facts.extend(facts);
         }
