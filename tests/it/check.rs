@@ -16,7 +16,7 @@ fn a_difference_reads_like_a_compiler_error() {
     let scratch = pair("rs", old, "fn half(x: u8) -> u8 {\n    x.wrapping_add(1) / 2\n}\nfn come() {}\n");
     assert_snapshot!(scratch.equiv("check old.rs new.rs --timeout 200").exits(1).out, @r"
     × half differs in debug builds (equivalent in release: --overflow wrap)
-       ╭─[old old.rs:2:6]
+       ╭─[old.rs:2:6]
      2 │     (x + 1) / 2
        ·      ──┬──
        ·        ╰── overflows here
@@ -95,6 +95,13 @@ fn what_a_call_leaves_behind_is_shown() {
         ["results"][0]["counterexample"];
     assert_eq!(example["inputs"][0]["value"], "&mut P { x: 0, y: false }");
     assert_eq!([&example["old"], &example["new"]], ["returns, leaving p.y = true", "returns, leaving p.y = false"]);
+}
+
+#[test]
+fn a_port_that_differs_is_shown_in_rust() {
+    let c = "int first(const int *items, unsigned long count) { return count ? items[0] : 0; }";
+    let scratch = Scratch::with(&[("old.c", c), ("new.rs", "fn first(items: &[i32]) -> i32 { items[0] }")]);
+    assert!(scratch.equiv("check old.c new.rs").exits(1).out.contains("first(items: &[])"));
 }
 
 #[test]

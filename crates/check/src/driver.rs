@@ -33,7 +33,7 @@ pub fn check(old: Version, new: Version, options: &Options) -> Report {
     let effects = program.effects(pair.old).with(program.effects(pair.new));
     let builds = options.builds(effects.profiles);
     let deadline = start
-        .checked_add(options.timeout.mul_f64(USABLE_TIME))
+        .checked_add(options.timeout.mul_f64(USABLE_TIME).saturating_sub(options.spent))
         .unwrap_or(start + std::time::Duration::from_secs(u32::MAX.into()));
     let looped: Vec<Option<Module>> = builds.iter().map(|&semantics| as_loops(&pair, &program, semantics)).collect();
     let looped: Vec<Option<Program>> = looped.iter().map(|module| module.as_ref().map(Program::new)).collect();

@@ -30,6 +30,8 @@ pub struct Options {
     pub partial: bool,
     /// The time after which the verdict is unknown.
     pub timeout: Duration,
+    /// How much of that time the caller has already used.
+    pub spent: Duration,
     /// How much the solver may learn about arithmetic.
     pub refine: Refine,
     /// How the solver decides uninterpreted functions.
@@ -50,6 +52,7 @@ impl Default for Options {
             overflow: Overflow::default(),
             partial: false,
             timeout: Duration::from_secs(10),
+            spent: Duration::ZERO,
             refine: Refine::default(),
             reduction: Reduction::default(),
             trust_identical: true,

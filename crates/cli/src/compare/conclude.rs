@@ -1,7 +1,7 @@
 //! Calls the checker on one pair, and turns its report into an outcome and the files that were asked for.
 
 use std::path::{Path, PathBuf};
-use std::time::Instant;
+use std::time::{Duration, Instant};
 
 use equiv_check::{Counterexample, Note, Options, Report, Unknown, Version};
 use equiv_llvm::Progress;
@@ -110,7 +110,8 @@ impl Task {
     /// The options of a check that only improves the report.
     fn brief_options(&self) -> Options {
         let mut options = self.options();
-        (options.timeout, options.keep_queries, options.explain) = (options.timeout / 20, false, false);
+        (options.timeout, options.spent) = ((options.timeout - options.spent) / 20, Duration::ZERO);
+        (options.keep_queries, options.explain) = (false, false);
         options
     }
 
@@ -140,8 +141,8 @@ impl Task {
             Overflow::Panic => equiv_check::Overflow::Panic,
             Overflow::Ignore => equiv_check::Overflow::Ignore,
         };
-        (options.partial, options.timeout) =
-            (self.terms.partial, self.deadline.saturating_duration_since(Instant::now()));
+        (options.partial, options.timeout) = (self.terms.partial, self.terms.timeout);
+        options.spent = options.timeout.saturating_sub(self.deadline.saturating_duration_since(Instant::now()));
         // Where the old side never finishes it is undefined, and the new side always finishes.
         options.partial |= self.progress == [Progress::Required, Progress::Finishes];
         let (search, solver) = (&self.flags.search, self.flags.search.solving.options());
@@ -156,7 +157,8 @@ impl Task {
         (outcome.verdict, outcome.locations) = (Verdict::Different, writer.places());
         outcome.counterexample = Some(writer.story());
         outcome.builds = example.other_profiles_agree.then(|| self.builds(example.semantics.debug));
-        let sides = self.versions.iter().zip([&example.old, &example.new]);
+        let sides =
+            self.versions.iter().zip([&example.old, &example.new]).filter(|_| self.languages[0] == self.languages[1]);
         for (definition, (version, behaviour)) in outcome.definitions.iter_mut().flatten().zip(sides) {
             definition.run = writer.trace(version, behaviour, &self.notation);
         }

@@ -33,7 +33,7 @@ impl Human {
 
     pub fn error(mut self, error: &Error) -> String {
         self.headline(Verdict::Different, &error.message);
-        error.place.iter().for_each(|place| self.quote(place));
+        error.place.iter().for_each(|place| self.quote(place, ""));
         self.remarks("help", &error.help);
         self.text
     }
@@ -61,7 +61,7 @@ impl Human {
 
     fn outcome(&mut self, outcome: &Outcome) {
         self.headline(outcome.verdict, &wording::headline(outcome));
-        outcome.locations.iter().for_each(|place| self.quote(place));
+        outcome.locations.iter().for_each(|place| self.quote(place, wording::side(outcome, place)));
         wording::counterexample(outcome).iter().for_each(|line| self.line(2, line));
         self.advice(outcome);
     }
@@ -73,7 +73,7 @@ impl Human {
         }
         let reason = first.reason.as_deref().unwrap_or_default();
         self.headline(Verdict::Unknown, &format!("{} functions are unknown: {reason}", group.len()));
-        first.locations.iter().for_each(|place| self.quote(place));
+        first.locations.iter().for_each(|place| self.quote(place, wording::side(first, place)));
         for outcome in group {
             let covered = outcome.covered.as_ref().map(|covered| format!(": {covered}")).unwrap_or_default();
             self.line(2, &format!("{} ({}:{}){covered}", wording::name(outcome), outcome.file, outcome.line));
@@ -114,13 +114,13 @@ impl Human {
     }
 
     /// The source line with its label, as miette draws it.
-    fn quote(&mut self, place: &Place) {
+    fn quote(&mut self, place: &Place, side: &str) {
         let [before, part, after] = place.quote.each_ref().map(|text| printable(text));
         let start = place.line.saturating_sub(1) + before.len();
         // Empty lines ahead of the quoted one give it its number.
         let text = format!("{}{before}{part}{after}\n", "\n".repeat(place.line.saturating_sub(1)));
         let label = LabeledSpan::new(place.label.as_deref().map(printable), start, part.len());
-        let source = WholeLines(NamedSource::new(format!("{}{}", wording::side(place), printable(&place.file)), text));
+        let source = WholeLines(NamedSource::new(format!("{side}{}", printable(&place.file)), text));
         let report = miette::Report::new(MietteDiagnostic::new("").with_label(label)).with_source_code(source);
         let theme = if self.colour { GraphicalTheme::unicode() } else { GraphicalTheme::unicode_nocolor() };
         let mut drawn = String::new();

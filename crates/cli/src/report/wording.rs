@@ -119,15 +119,16 @@ fn duration(seconds: f64) -> String {
 pub fn details(outcome: &Outcome) -> String {
     let places = outcome.locations.iter().map(|place| {
         let label = place.label.as_deref().unwrap_or(place.quote[1].trim());
-        format!("{}{}:{}:{}: {label}", side(place), place.file, place.line, place.column)
+        format!("{}{}:{}:{}: {label}", side(outcome, place), place.file, place.line, place.column)
     });
     let remarks = remarks(outcome).into_iter().map(|(title, remark)| format!("{title}: {remark}"));
     printable(&counterexample(outcome).into_iter().chain(places).chain(remarks).collect::<Vec<_>>().join("\n"))
 }
 
 /// What precedes a file's name where that alone does not tell the side.
-pub fn side(place: &Place) -> &'static str {
+pub fn side(outcome: &Outcome, place: &Place) -> &'static str {
     match place.side {
+        _ if outcome.definitions.as_ref().is_some_and(|[old, new]| old.file != new.file) => "",
         Some(Side::Old) => "old ",
         Some(Side::New) => "new ",
         None => "",

@@ -5,7 +5,7 @@
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
-use equiv_check::{Behaviour, Version};
+use equiv_check::{Behaviour, Counterexample, Version};
 use equiv_ir::interp::{Access, Datum, Environment, Interpreter, Recorder, Request, Settings, Word, Zeros};
 use equiv_ir::{Chooser, Extern, ExternId, GlobalId, Inst, Module, Op, Type, TypeId, ValueData};
 
@@ -22,17 +22,22 @@ type Site = (usize, Option<Arc<str>>);
 impl Writer<'_> {
     /// Nothing, unless the side's own module takes the input as it stands and ends as the counterexample says.
     pub fn trace(&self, version: &Version, behaviour: &Behaviour, notation: &Notation) -> Vec<(usize, Vec<Binding>)> {
+        let Counterexample { input, module, .. } = self.example;
+        // The input numbers its types, externs and globals as the linked module does, and the side's own may not.
+        if !input.replies.is_empty()
+            || !input.globals.is_empty()
+            || !(input.memory.is_empty() || module.globals.is_empty())
+        {
+            return Vec::new();
+        }
         let mut own = self.example.clone();
-        (own.module, own.signature) =
-            (version.module.clone(), version.module.functions[version.function].signature.clone());
+        own.input.memory.values_mut().for_each(|scalar| scalar.ty = None);
+        own.module = version.module.clone();
+        own.signature = version.module.functions[version.function].signature.clone();
         let (first_probe, sites) = add_probes(&mut own.module, version);
         let (input, writer) = (&own.input, Writer::new(&own, notation));
-        let is_plain = input.replies.is_empty()
-            && input.globals.is_empty()
-            && (input.memory.is_empty() || self.example.module.globals.is_empty());
-        if !is_plain
-            || !writer.inputs().iter().map(|input| &input.value).eq(self.inputs().iter().map(|input| &input.value))
-        {
+        let values = |writer: &Writer| writer.inputs().into_iter().map(|input| input.value).collect::<Vec<_>>();
+        if own.signature.params.len() != input.arguments.len() || values(&writer) != values(self) {
             return Vec::new();
         }
         let (types, mut record) = (&own.module.types, input.clone());
