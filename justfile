@@ -43,12 +43,3 @@ csmith *arguments:
 # Install equiv from the folder, from git and from its packaged crates
 packaging:
     tests/tools/packaging.sh
-
-# Prove a crate against a copy of itself with its local variables renamed
-probe crate *flags:
-    cargo build --release --bins --example rename-locals
-    tests/tools/probe.sh target/release {{ quote(crate) }} {{ flags }}
-
-# Install equiv from the folder, from git and from its packaged crates, and run each
-packaging:
-    tests/tools/packaging.sh

@@ -74,9 +74,9 @@ pub fn normalise(bytes: &[u8]) -> Vec<u8> {
     (0..bytes.len()).filter(|&at| !ends_line(at)).map(|at| bytes[at]).collect()
 }
 
-/// Whether a file that starts so has a byte-order mark or wide characters.
+/// Whether a file that starts so has a byte-order mark, wide characters, or lines that end in `\r` alone.
 pub fn is_marked(start: &[u8]) -> bool {
-    matches!(start, [0xef | 0xfe | 0xff | 0, ..] | [_, 0, ..])
+    matches!(start, [0xef | 0xfe | 0xff | 0, ..] | [_, 0, ..]) || (start.contains(&b'\r') && !start.contains(&b'\n'))
 }
 
 /// The text of a source. Bytes that are not UTF-8 are taken as Latin-1, which keeps distinct bytes distinct.
