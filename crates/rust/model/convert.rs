@@ -188,11 +188,14 @@ impl<'a, T: ?Sized + AsMut<U>, U: ?Sized> AsMut<U> for &'a mut T {
 
 #[at(borrow::ToOwned)]
 #[prelude]
-#[unmodelled(clone_into)]
 pub trait ToOwned {
     type Owned;
 
     fn to_owned(&self) -> Self::Owned;
+
+    fn clone_into(&self, target: &mut Self::Owned) {
+        *target = ToOwned::to_owned(self);
+    }
 }
 
 impl<T: Clone> ToOwned for T {
@@ -200,5 +203,9 @@ impl<T: Clone> ToOwned for T {
 
     fn to_owned(&self) -> T {
         Clone::clone(self)
+    }
+
+    fn clone_into(&self, target: &mut T) {
+        T::clone_from(target, self);
     }
 }

@@ -9,6 +9,8 @@ trait MayDrain {}
 
 impl<T> MayDrain for OwnedIter<T> {}
 
+impl<'a> MayDrain for Chars<'a> {}
+
 #[at(mem::forget)]
 pub fn leak<T>(value: T) {
     if implements::<T>("MayDrain") {

@@ -121,11 +121,27 @@ pub enum Bound<T> {
 }
 
 #[at(ops::RangeBounds)]
-#[unmodelled(contains)]
 pub trait RangeBounds<T: ?Sized> {
     fn start_bound(&self) -> Bound<&T>;
 
     fn end_bound(&self) -> Bound<&T>;
+
+    fn contains<U: ?Sized + PartialOrd<T>>(&self, item: &U) -> bool
+    where
+        T: PartialOrd<U>,
+    {
+        let is_past_start = match self.start_bound() {
+            Bound::Included(start) => *start <= *item,
+            Bound::Excluded(before) => *before < *item,
+            Bound::Unbounded => true,
+        };
+        is_past_start
+            && match self.end_bound() {
+                Bound::Included(last) => *item <= *last,
+                Bound::Excluded(end) => *item < *end,
+                Bound::Unbounded => true,
+            }
+    }
 }
 
 impl<T> RangeBounds<T> for Range<T> {
@@ -185,6 +201,26 @@ impl<T: ?Sized> RangeBounds<T> for RangeFull {
 
     fn end_bound(&self) -> Bound<&T> {
         Bound::Unbounded
+    }
+}
+
+impl<T> Bound<T> {
+    pub fn as_ref(&self) -> Bound<&T> {
+        match self {
+            Bound::Included(end) => Bound::Included(end),
+            Bound::Excluded(end) => Bound::Excluded(end),
+            Bound::Unbounded => Bound::Unbounded,
+        }
+    }
+}
+
+impl<T> RangeBounds<T> for (Bound<T>, Bound<T>) {
+    fn start_bound(&self) -> Bound<&T> {
+        self.0.as_ref()
+    }
+
+    fn end_bound(&self) -> Bound<&T> {
+        self.1.as_ref()
     }
 }
 

@@ -17,17 +17,17 @@ impl u8 {}
 impl Float {}
 
 #[unmodelled(MAX_LEN_UTF16 MAX_LEN_UTF8 UNICODE_VERSION decode_utf16 encode_utf16 escape_debug escape_default
-    escape_unicode to_lowercase to_uppercase)]
+    escape_unicode)]
 impl char {}
 
-#[unmodelled(align_to align_to_mut array_windows as_array as_chunks as_chunks_mut as_chunks_unchecked
-    as_chunks_unchecked_mut as_flattened as_flattened_mut as_mut_array as_mut_ptr_range as_ptr_range
-    as_rchunks as_rchunks_mut assume_init assume_init_drop assume_init_mut assume_init_ref chunk_by chunk_by_mut connect
-    element_offset escape_ascii get_disjoint_mut get_disjoint_unchecked_mut new_uninit_slice new_zeroed_slice rchunks
-    rchunks_exact rchunks_exact_mut rchunks_mut rsplit rsplit_mut rsplitn rsplitn_mut select_nth_unstable
-    select_nth_unstable_by select_nth_unstable_by_key sort_by_cached_key split_at_mut_unchecked split_at_unchecked
-    split_inclusive split_inclusive_mut split_mut split_off split_off_first split_off_first_mut split_off_last
-    split_off_last_mut split_off_mut splitn splitn_mut utf8_chunks write_clone_of_slice write_copy_of_slice)]
+#[unmodelled(align_to align_to_mut array_windows as_array as_chunks_mut as_chunks_unchecked as_chunks_unchecked_mut
+    as_flattened as_flattened_mut as_mut_array as_mut_ptr_range as_ptr_range as_rchunks as_rchunks_mut
+    assume_init assume_init_drop assume_init_mut assume_init_ref chunk_by chunk_by_mut connect element_offset
+    escape_ascii get_disjoint_mut get_disjoint_unchecked_mut new_uninit_slice new_zeroed_slice rchunks_exact
+    rchunks_exact_mut rchunks_mut rsplit rsplit_mut rsplitn rsplitn_mut select_nth_unstable select_nth_unstable_by
+    select_nth_unstable_by_key sort_by_cached_key split_at_mut_unchecked split_at_unchecked split_inclusive
+    split_inclusive_mut split_mut split_off split_off_first split_off_first_mut split_off_last split_off_last_mut
+    split_off_mut splitn_mut utf8_chunks write_clone_of_slice write_copy_of_slice)]
 impl<T> [T] {}
 
 #[unmodelled(each_mut)]
@@ -49,8 +49,8 @@ impl<T, E> Result<T, E> {}
     shrink_to spare_capacity_mut splice try_reserve try_reserve_exact)]
 impl<T> Vec<T> {}
 
-#[unmodelled(as_mut_vec drain extend_from_within from_raw_parts from_utf16 from_utf16_lossy from_utf8_lossy
-    into_raw_parts leak shrink_to try_reserve try_reserve_exact)]
+#[unmodelled(as_mut_vec extend_from_within from_raw_parts from_utf16 from_utf16_lossy into_raw_parts leak shrink_to
+    try_reserve try_reserve_exact)]
 impl String {}
 
 #[unmodelled(abs_diff div_duration_f32 div_duration_f64 div_f32 div_f64 from_hours from_mins from_nanos_u128
@@ -84,7 +84,7 @@ impl<T: ?Sized> ManuallyDrop<T> {}
 #[unmodelled(map_break map_continue)]
 impl<B, C> ControlFlow<B, C> {}
 
-#[unmodelled(as_ref cloned map)]
+#[unmodelled(cloned map)]
 impl<T> Bound<T> {}
 
 #[unmodelled(align debug_map debug_set flags pad_integral sign_minus)]

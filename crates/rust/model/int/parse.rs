@@ -87,3 +87,19 @@ impl FromStr for Float {
         opaque()
     }
 }
+
+#[at(str::ParseBoolError)]
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct ParseBoolError;
+
+impl FromStr for bool {
+    type Err = ParseBoolError;
+
+    fn from_str(text: &str) -> Result<bool, ParseBoolError> {
+        match text {
+            "true" => Ok(true),
+            "false" => Ok(false),
+            _ => Err(ParseBoolError),
+        }
+    }
+}

@@ -10,16 +10,16 @@ trait RunsCode {}
 trait Counted {}
 
 #[each(Cursor in SliceIter | SliceIterMut | OwnedIter)]
-#[each(Cursor in Windows | Chunks | ChunksMut | ChunksExact | ChunksExactMut)]
+#[each(Cursor in Windows | RChunks | Chunks | ChunksMut | ChunksExact | ChunksExactMut)]
 impl<T> Indexed for Cursor<T> {}
 
 #[each(Cursor in SliceIter | SliceIterMut | OwnedIter)]
-#[each(Cursor in Windows | Chunks | ChunksMut | ChunksExact | ChunksExactMut)]
+#[each(Cursor in Windows | RChunks | Chunks | ChunksMut | ChunksExact | ChunksExactMut)]
 #[each(Cursor in Range | RangeInclusive | RangeFrom | AtMostOne | Repeat | RepeatN | RepeatWith)]
 impl<T> Counted for Cursor<T> {}
 
 #[each(Cursor in SliceIter | SliceIterMut | OwnedIter)]
-#[each(Cursor in Windows | Chunks | ChunksMut | ChunksExact | ChunksExactMut)]
+#[each(Cursor in Windows | RChunks | Chunks | ChunksMut | ChunksExact | ChunksExactMut)]
 #[each(Cursor in Range | RangeInclusive | RangeFrom | AtMostOne | Repeat | RepeatN)]
 impl<T> FusedIterator for Cursor<T> {}
 

@@ -118,34 +118,83 @@ impl<T> DoubleEndedIterator for Cursor<T> {
         if self.front >= self.back {
             return None;
         }
-        let rest = wrapping_sub(self.back, self.front) % self.size;
-        let length = if rest == 0 { self.size } else { rest };
+        let length = odd_chunk_length(wrapping_sub(self.back, self.front), self.size);
         self.back = wrapping_sub(self.back, length);
         Some(cut(self.items, self.back, length))
     }
 }
 
-#[each(Cursor in Windows | Chunks | ChunksMut | ChunksExact | ChunksExactMut)]
+#[each(Cursor in Windows | RChunks | Chunks | ChunksMut | ChunksExact | ChunksExactMut)]
 impl<T> ExactSizeIterator for Cursor<T> {
     fn len(&self) -> usize {
         self.size_hint().0
     }
 }
 
-#[each(Cursor in Windows | Chunks | ChunksExact)]
+#[each(Cursor in Windows | RChunks | Chunks | ChunksExact)]
 impl<T> Clone for Cursor<T> {
     fn clone(&self) -> Self {
         read(self)
     }
 }
 
-#[at(slice::Split)]
-#[derive(Clone)]
+/// Chunks that are cut from the back.
+#[at(slice::RChunks)]
+pub struct RChunks<'a, T> {
+    items: &'a [T],
+    size: usize,
+    front: usize,
+    back: usize,
+}
+
+impl<'a, T> Iterator for RChunks<'a, T> {
+    type Item = &'a [T];
+
+    fn next(&mut self) -> Option<&'a [T]> {
+        if self.front >= self.back {
+            return None;
+        }
+        let length = self.size.min(wrapping_sub(self.back, self.front));
+        self.back = wrapping_sub(self.back, length);
+        Some(seq_slice(self.items, self.back, length))
+    }
+
+    fn size_hint(&self) -> (usize, Option<usize>) {
+        exactly(wrapping_sub(self.back, self.front).div_ceil(self.size))
+    }
+}
+
+impl<'a, T> DoubleEndedIterator for RChunks<'a, T> {
+    fn next_back(&mut self) -> Option<&'a [T]> {
+        if self.front >= self.back {
+            return None;
+        }
+        let start = self.front;
+        let length = odd_chunk_length(wrapping_sub(self.back, start), self.size);
+        self.front = wrapping_add(start, length);
+        Some(seq_slice(self.items, start, length))
+    }
+}
+
+/// The length of the one chunk that may be short.
+fn odd_chunk_length(length: usize, size: usize) -> usize {
+    let rest = length % size;
+    if rest == 0 { size } else { rest }
+}
+
+#[at(slice::Split, slice::SplitN)]
 pub struct SliceSplit<'a, T, P> {
     items: &'a [T],
     is_separator: P,
     start: usize,
+    limit: Option<usize>,
     is_done: bool,
+}
+
+impl<'a, T, P: Clone> Clone for SliceSplit<'a, T, P> {
+    fn clone(&self) -> Self {
+        SliceSplit { is_separator: P::clone(&self.is_separator), ..*self }
+    }
 }
 
 impl<'a, T, P: FnMut(&T) -> bool> Iterator for SliceSplit<'a, T, P> {
@@ -155,7 +204,11 @@ impl<'a, T, P: FnMut(&T) -> bool> Iterator for SliceSplit<'a, T, P> {
         if self.is_done {
             return None;
         }
-        let (start, mut end) = (self.start, self.start);
+        if let Some(left) = self.limit {
+            self.limit = Some(left.checked_sub(1)?);
+        }
+        let start = self.start;
+        let mut end = if self.limit == Some(0) { self.items.len() } else { start };
         while end < self.items.len() && !(self.is_separator)(seq_get(self.items, end)) {
             end = wrapping_add(end, 1);
         }
@@ -165,7 +218,9 @@ impl<'a, T, P: FnMut(&T) -> bool> Iterator for SliceSplit<'a, T, P> {
     }
 
     fn size_hint(&self) -> (usize, Option<usize>) {
-        if self.is_done { exactly(0) } else { (1, Some(self.items.len() - self.start + 1)) }
+        let most =
+            if self.is_done { 0 } else { (self.items.len() - self.start + 1).min(self.limit.unwrap_or(usize::MAX)) };
+        (most.min(1), Some(most))
     }
 }
 
@@ -198,6 +253,21 @@ impl<T> [T] {
     }
 
     pub fn split<P: FnMut(&T) -> bool>(&self, is_separator: P) -> SliceSplit<'_, T, P> {
-        SliceSplit { items: self, is_separator, start: 0, is_done: false }
+        SliceSplit { items: self, is_separator, start: 0, limit: None, is_done: false }
+    }
+
+    pub fn splitn<P: FnMut(&T) -> bool>(&self, count: usize, is_separator: P) -> SliceSplit<'_, T, P> {
+        SliceSplit { limit: Some(count), ..self.split(is_separator) }
+    }
+
+    pub fn rchunks(&self, size: usize) -> RChunks<'_, T> {
+        expect_chunk_size(size);
+        RChunks { items: self, size, front: 0, back: self.len() }
+    }
+
+    pub fn as_chunks<const N: usize>(&self) -> (&[[T; N]], &[T]) {
+        let chunks = self.chunks_exact(N);
+        let rest = chunks.remainder();
+        (retype(chunks.collect::<Vec<&[T]>>()), rest)
     }
 }

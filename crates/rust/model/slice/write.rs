@@ -6,25 +6,6 @@ fn expect_same_length<T>(target: &[T], source: &[T]) {
     }
 }
 
-/// All sorts of plain values give the same result, so the simplest will do.
-fn sort_plain<T: Ord>(items: &mut [T]) {
-    for unsorted in 1..items.len() {
-        let mut at = unsorted;
-        while at > 0 && items[at] < items[at - 1] {
-            items.swap(at, at - 1);
-            at -= 1;
-        }
-    }
-}
-
-fn stable_sort<T: Ord>(items: &mut [T]) {
-    opaque()
-}
-
-fn unstable_sort<T: Ord>(items: &mut [T]) {
-    opaque()
-}
-
 impl<T> [T] {
     pub fn swap(&mut self, first: usize, second: usize) {
         let (old_first, old_second) = (read(&self[first]), read(&self[second]));
@@ -108,35 +89,5 @@ impl<T> [T] {
             panic("assertion failed: k <= self.len()")
         }
         self.rotate_left(wrapping_sub(self.len(), count));
-    }
-
-    pub fn sort(&mut self)
-    where
-        T: Ord,
-    {
-        if is_plain::<T>() { sort_plain(self) } else { stable_sort(self) }
-    }
-
-    pub fn sort_unstable(&mut self)
-    where
-        T: Ord,
-    {
-        if is_plain::<T>() { sort_plain(self) } else { unstable_sort(self) }
-    }
-
-    pub fn sort_by<F: FnMut(&T, &T) -> Ordering>(&mut self, compare: F) {
-        opaque()
-    }
-
-    pub fn sort_unstable_by<F: FnMut(&T, &T) -> Ordering>(&mut self, compare: F) {
-        opaque()
-    }
-
-    pub fn sort_by_key<K: Ord, F: FnMut(&T) -> K>(&mut self, key: F) {
-        opaque()
-    }
-
-    pub fn sort_unstable_by_key<K: Ord, F: FnMut(&T) -> K>(&mut self, key: F) {
-        opaque()
     }
 }

@@ -130,16 +130,6 @@ impl str {
     pub fn into_string(self: Box<str>) -> String {
         retype(self)
     }
-
-    #[pure]
-    pub fn to_lowercase(&self) -> String {
-        opaque()
-    }
-
-    #[pure]
-    pub fn to_uppercase(&self) -> String {
-        opaque()
-    }
 }
 
 #[each(Text in str | String, Target in str | [u8])]

@@ -28,6 +28,13 @@ impl String {
         }
     }
 
+    pub fn from_utf8_lossy(bytes: &[u8]) -> Cow<'_, str> {
+        match from_utf8(bytes) {
+            Ok(text) => Cow::Borrowed(text),
+            Err(_) => Cow::Owned(with_replacements(bytes)),
+        }
+    }
+
     pub unsafe fn from_utf8_unchecked(bytes: Vec<u8>) -> String {
         retype(from_utf8_unchecked(bytes.as_slice()))
     }
@@ -110,6 +117,13 @@ impl String {
         self.__bytes_mut().__splice(start, end, new.as_bytes());
     }
 
+    pub fn drain<R: RangeBounds<usize>>(&mut self, range: R) -> Chars<'_> {
+        let (start, end) = expect_range(&range, self.len());
+        let removed = &self.as_str()[start..end];
+        self.replace_range(start..end, "");
+        removed.chars()
+    }
+
     pub fn insert_str(&mut self, at: usize, text: &str) {
         self.replace_range(at..at, text);
     }
@@ -127,6 +141,11 @@ impl String {
     pub fn retain<F: FnMut(char) -> bool>(&mut self, mut keep: F) {
         *self = self.chars().filter(|value| keep(*value)).collect();
     }
+}
+
+#[pure]
+fn with_replacements(bytes: &[u8]) -> String {
+    opaque()
 }
 
 impl Deref for String {
@@ -234,5 +253,11 @@ impl<T: Clone> [Piece] {
             all.extend_from_slice(retype(piece));
         }
         all
+    }
+}
+
+impl<T: Clone, const N: usize> [[T; N]] {
+    pub fn concat(&self) -> Vec<T> {
+        self.iter().flatten().cloned().collect()
     }
 }

@@ -22,11 +22,11 @@ macro_rules! embed {
 
 embed! {
     "boxed" "cmp" "convert" "error" "float" "float_consts" "flow" "int/arithmetic" "int/bits" "int/nonzero"
-    "int/parse" "int/signed" "int/unsigned" "int/wrapping" "intrinsics" "iter/collect" "iter/counted" "iter/each"
+    "int/parse" "int/saturating" "int/signed" "int/unsigned" "int/wrapping" "intrinsics" "iter/collect" "iter/counted" "iter/each"
     "iter/iterator" "iter/joined" "iter/ranges" "iter/sources" "iter/special" "iter/stateful" "iter/traits" "marker"
     "mem" "net" "ops" "option" "range" "result" "sealed/borrow" "sealed/clock" "sealed/collections" "sealed/io" "sealed/pointers"
-    "sealed/shared" "slice/array" "slice/compare" "slice/index" "slice/iter" "slice/parts" "slice/read" "slice/vec"
-    "slice/write" "text/ascii" "text/char" "text/cow" "text/display" "text/format" "text/pattern" "text/split"
+    "sealed/shared" "slice/array" "slice/compare" "slice/index" "slice/iter" "slice/parts" "slice/read" "slice/sort" "slice/vec"
+    "slice/write" "text/ascii" "text/case" "text/char" "text/cow" "text/display" "text/format" "text/pattern" "text/split"
     "text/str" "text/string" "time" "tuple" "unmodelled"
 }
 

@@ -8,8 +8,8 @@ use std::io::ErrorKind;
 use std::iter;
 use std::mem::{self, ManuallyDrop};
 use std::net::{Ipv4Addr, Ipv6Addr};
-use std::num::{NonZero, Wrapping};
-use std::ops::{ControlFlow, RangeInclusive};
+use std::num::{NonZero, Saturating, Wrapping};
+use std::ops::{Bound, ControlFlow, RangeBounds, RangeInclusive};
 use std::time::Duration;
 
 /// Prints what closures, clones and drops see, so that their order is compared.

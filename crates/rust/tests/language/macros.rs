@@ -17,7 +17,7 @@ fn rules_are_tried_in_order() {
         ($l:lifetime) => { 1 };
         ($l:literal) => { 2 };
         ($i:ident) => { 3 };
-        ($b:block) => { 4 };
+        ({ $b:expr }) => { 4 };
         ($e:expr) => { 5 };
     }
     macro_rules! forward {
@@ -107,7 +107,7 @@ fn macros_stand_for_patterns_types_and_statements() {
         ($($s:stmt);* => $result:expr) => {{ $($s;)* $result }};
     }
     macro_rules! build {
-        ($kind:path, $($field:ident: $value:expr),*) => { $kind { $($field: $value),* } };
+        ($kind:ident, $($field:ident: $value:expr),*) => { $kind { $($field: $value),* } };
     }
     macro_rules! classify {
         ($value:expr, $($pattern:pat $(if $guard:expr)? => $result:expr),*) => { match $value { $($pattern $(if $guard)? => $result),* } };
