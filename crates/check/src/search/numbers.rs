@@ -10,7 +10,7 @@ use super::survey::Survey;
 /// How many earlier numbers are remembered, to be used again.
 const REMEMBERED: usize = 16;
 
-const CHARACTERS: [char; 24] = [
+const CHARACTERS: [char; 25] = [
     'a',
     'b',
     'z',
@@ -22,6 +22,7 @@ const CHARACTERS: [char; 24] = [
     ' ',
     '\n',
     '\t',
+    '\r',
     '-',
     '\0',
     '\u{7f}',
@@ -67,6 +68,8 @@ pub(super) enum Style {
     Constant,
     /// At or next to an end of the range.
     Extreme,
+    /// The largest of its type, which makes sums overflow soonest.
+    Largest,
     /// At or next to a power of two.
     Power,
     /// Of any magnitude.
@@ -114,8 +117,10 @@ pub(super) fn remember<T>(rng: &mut Rng, memory: &mut Vec<T>, item: T) {
 
 impl<'s> Numbers<'s> {
     /// Draws from a few styles only, so that the numbers of one input are alike.
-    pub fn new(mut rng: Rng, survey: &'s Survey) -> Self {
+    pub fn new(mut rng: Rng, survey: &'s Survey, for_long_run: bool) -> Self {
         let styles = match rng.usize(..5) {
+            0 if for_long_run => vec![Style::Largest],
+            1 if for_long_run => vec![[Style::Largest, Style::Constant][rng.usize(..2)]],
             0 => Style::ALL.to_vec(),
             count => (0..count).filter_map(|_| pick(&mut rng, &Style::ALL)).collect(),
         };
@@ -172,6 +177,7 @@ impl<'s> Numbers<'s> {
                 let ends = [0, mask(int.bits), half, half - 1, if is_signed { half } else { mask(int.bits) }];
                 Some(ends[self.rng.usize(..ends.len())].wrapping_add(self.nudge()))
             }
+            Style::Largest => Some(mask(int.bits) >> u32::from(is_signed)),
             Style::Power if self.rng.bool() => {
                 Some(sign((1u128 << (int.bits >> self.rng.u32(1..=3))).wrapping_add(self.nudge())))
             }
@@ -181,6 +187,28 @@ impl<'s> Numbers<'s> {
             Style::Again => pick(&mut self.rng, &self.integers).map(|earlier| earlier.wrapping_add(self.nudge())),
         };
         chosen.unwrap_or_else(|| self.rng.u8(..4).into())
+    }
+
+    /// A piece of text: a character, a string of the code, a line break, or a number at the edge of a type's range.
+    pub fn word(&mut self) -> String {
+        match self.rng.u8(..16) {
+            0..4 if let Some(Ok(text)) = self.rng.choice(&self.survey.texts).map(|text| str::from_utf8(text)) => {
+                text.into()
+            }
+            4 => "\r\n".into(),
+            5 => self.numeral(),
+            _ => self.character().into(),
+        }
+    }
+
+    pub fn numeral(&mut self) -> String {
+        let bits = (8u32 << self.rng.u32(..4)) - self.rng.u32(..2);
+        let number = (1u128 << bits).wrapping_add(self.nudge());
+        match self.rng.u8(..8) {
+            0 => format!("-{number}"),
+            1 => format!("{number:x}"),
+            _ => number.to_string(),
+        }
     }
 
     pub fn character(&mut self) -> char {
@@ -205,7 +233,7 @@ impl<'s> Numbers<'s> {
                 let constant = constant.or_else(|| self.constant().map(|constant| constant as i128 as f64));
                 constant.map(|constant| self.near(constant, bits) * if self.once_in(5) { -1.0 } else { 1.0 })
             }
-            Style::Extreme => pick(&mut self.rng, &FLOATS).map(|special| sign * special),
+            Style::Extreme | Style::Largest => pick(&mut self.rng, &FLOATS).map(|special| sign * special),
             Style::Power => Some(sign * 2f64.powi(self.rng.i32(-8..=65))),
             Style::Scaled => Some(sign * self.rng.f64() * 10f64.powi(self.rng.i32(-12..=12))),
             Style::Uniform => Some(decode_float(self.rng.u128(..) & mask(bits), bits)),

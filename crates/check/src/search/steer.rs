@@ -116,7 +116,7 @@ impl Tester {
     }
 
     fn retry(&mut self, bench: &mut Bench<'_, '_>, case: Case) -> Progress {
-        let mut generator = bench.generator(&mut self.rng, case.steps, false);
+        let mut generator = self.generator(bench, case.steps, false);
         generator.resume(&case.input);
         self.attempt(bench, case, &mut generator)
     }

@@ -19,13 +19,16 @@ use super::trial::{Case, Finding, Runner};
 use crate::Side;
 
 /// The budget of a run in each tier.
-const TIERS: [u64; 5] = [2_000, 24_000, 300_000, 8_000_000, 32_000_000];
+const TIERS: [u64; 5] = [2_000, 36_000, 400_000, 8_000_000, 32_000_000];
 /// The trials before guidance starts. Most differences show in these, which cost least.
 const BLIND_TRIALS: u64 = 200;
 /// The steps that making an input is worth.
 const INPUT_COST: u64 = 60;
 /// The longest sequence for code with no loop, where length costs nothing.
 const MAX_UNREAD: u64 = 1 << 33;
+/// The longest for other code.
+const MAX_READ: u64 = 500_000;
+const MAX_STEPS_PER_ELEMENT: u64 = 200;
 
 /// Breaks with a case on which the two differ.
 pub(super) type Progress<T = ()> = ControlFlow<Box<Case>, T>;
@@ -34,6 +37,7 @@ pub(super) struct Tester {
     pub rng: Rng,
     pub guide: Guide,
     trials: u64,
+    steps_per_element: u64,
     /// Some of the moments that calls have led to.
     moments: Vec<Moment>,
     /// The work done in each tier.
@@ -49,14 +53,6 @@ pub(super) struct Bench<'a, 'p> {
     pub profiles: &'a [Semantics],
 }
 
-impl<'a> Bench<'a, '_> {
-    pub fn generator(&self, rng: &mut Rng, steps: u64, long: bool) -> Generator<'a> {
-        let max_len =
-            if self.survey.repeats || !long { (steps / 40).min(500_000) } else { MAX_UNREAD >> rng.u32(..30) };
-        Generator::new(self.runner.pair, self.survey, rng.fork(), max_len, long)
-    }
-}
-
 impl Tester {
     pub fn new(runner: &Runner<'_>) -> Self {
         let guide = Guide::new(&runner.pair.module.types);
@@ -64,9 +60,25 @@ impl Tester {
             rng: Rng::with_seed(0),
             guide,
             trials: 0,
+            steps_per_element: 40,
             moments: Vec::new(),
             spent: [0; TIERS.len()],
             postponed: Default::default(),
+        }
+    }
+
+    pub fn generator<'a>(&mut self, bench: &Bench<'a, '_>, steps: u64, long: bool) -> Generator<'a> {
+        let max_len = match bench.survey.repeats || !long {
+            true => (steps / self.steps_per_element).clamp(8, MAX_READ),
+            false => MAX_UNREAD >> self.rng.u32(..30),
+        };
+        Generator::new(bench.runner.pair, bench.survey, self.rng.fork(), max_len, long)
+    }
+
+    /// Learns how long an input can be and still fit a budget, from a trial that has read most of a long one.
+    fn calibrate(&mut self, length: u64, steps: u64) {
+        if length >= 32 && steps >= 4 * length {
+            self.steps_per_element = self.steps_per_element.midpoint(steps * 5 / 4 / length).min(MAX_STEPS_PER_ELEMENT);
         }
     }
 
@@ -89,7 +101,7 @@ impl Tester {
         let long = if bench.survey.repeats { self.rng.u8(..8) < [1, 4, 6, 7, 7][tier] } else { self.rng.u8(..16) == 0 };
         // Code with no loop may be large, but must not spend that budget on copying a long sequence.
         let steps = TIERS[if bench.survey.repeats { tier } else { usize::from(!long) * 2 }];
-        let mut generator = bench.generator(&mut self.rng, steps, long);
+        let mut generator = self.generator(bench, steps, long);
         if let Some((case, _)) =
             self.postponed[tier].take_if(|(_, old_finished)| *old_finished || self.rng.u8(..4) == 0)
         {
@@ -127,13 +139,16 @@ impl Tester {
         pick(&mut self.rng, &self.moments).filter(|_| self.rng.bool()).unwrap_or(Moment::First)
     }
 
-    /// Tries a case in each profile.
+    /// Tries a case in each profile, or if it may be long, in one.
     pub fn attempt(&mut self, bench: &mut Bench<'_, '_>, mut case: Case, generator: &mut Generator<'_>) -> Progress {
         self.trials += 1;
         let guided = self.trials > BLIND_TRIALS && (case.steps <= TIERS[1] || !bench.survey.repeats);
         let mut usable = false;
         self.guide.start();
-        for &semantics in bench.profiles {
+        // Most differences show in every profile, so a long run is better spent on another input.
+        let is_long = bench.survey.repeats && case.steps > TIERS[0];
+        let only = self.rng.choice(bench.profiles).filter(|_| is_long);
+        for &semantics in only.map_or(bench.profiles, std::slice::from_ref) {
             case.semantics = semantics;
             match bench.runner.judge(&mut case, generator, if guided { Some(&mut self.guide) } else { None }) {
                 Finding::Differs(_) => return Progress::Break(Box::new(case)),
@@ -146,6 +161,7 @@ impl Tester {
                 _ => usable = true,
             }
         }
+        self.calibrate(generator.longest(), std::mem::take(&mut bench.runner.longest_run));
         bench.runner.work += INPUT_COST + 2 * std::mem::take(&mut generator.made);
         if guided && usable {
             self.guide.learn(&case, &mut self.rng);

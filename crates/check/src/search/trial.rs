@@ -63,6 +63,8 @@ pub(super) struct Runner<'p> {
     pub deadline: Instant,
     /// The steps taken so far.
     pub work: u64,
+    /// The most steps that one run has taken, since this was last cleared.
+    pub longest_run: u64,
     /// Whether OLD has been seen to be defined on an input that is inside the claim.
     pub admitted: bool,
     /// Why the first inconclusive trial was so, or the first whose runs parted, and the source of that.
@@ -81,6 +83,7 @@ impl<'p> Runner<'p> {
             stays_admitted,
             deadline,
             work: 0,
+            longest_run: 0,
             admitted: false,
             doubt: None,
             next_moment: None,
@@ -109,6 +112,7 @@ impl<'p> Runner<'p> {
             None => self.interpreter.run(self.pair.entry(side), environment, settings),
         };
         self.work += run.steps + RUN_COST;
+        self.longest_run = self.longest_run.max(run.steps);
         run
     }
 

@@ -1,7 +1,9 @@
 //! An environment that makes up values, heaps and replies as a run asks for them.
 
-use equiv_ir::interp::{Access, Datum, Environment, Input, Pointer, Request, Sequence, Word, mask};
-use equiv_ir::{Field, GlobalData, GlobalId, SeqKind, SeqType, Shape, Sharing, Type, TypeId};
+mod sequences;
+
+use equiv_ir::interp::{Access, Datum, Environment, Input, Pointer, Request, Word, mask};
+use equiv_ir::{Field, GlobalData, GlobalId, IntKind, Shape, Sharing, Type, TypeId};
 use fastrand::Rng;
 
 use super::heap::{Byte, Layouts};
@@ -9,13 +11,10 @@ use super::numbers::{Numbers, pick};
 use super::parts::{through_refs, untyped};
 use super::survey::Survey;
 use crate::pair::Pair;
+use sequences::MAX_DISTINCT;
 
 /// The size of a generated object, until it is known how much of it is used.
 const ROOMY: u64 = 1 << 24;
-/// The most elements that are generated one by one.
-const MAX_DISTINCT: u64 = 4096;
-/// The usual number for an array, most of which a run may never read.
-const FEW_DISTINCT: u64 = 64;
 /// How deep a generated value is nested.
 const MAX_DEPTH: u32 = 24;
 
@@ -32,7 +31,7 @@ pub(super) struct Generator<'a> {
     pub made: u64,
     /// One in how many pointers is null, the same as another, or written by an extern.
     rarity: u32,
-    /// Whether each object of memory is filled with one scalar.
+    /// Whether memory is filled with one scalar, and an extern gives one reply.
     flat: bool,
     lengths: Vec<u64>,
     earlier: Vec<(&'a Type, Datum)>,
@@ -40,6 +39,7 @@ pub(super) struct Generator<'a> {
     next_object: u16,
     layouts: Layouts,
     last_scalar: Option<(Access, Word)>,
+    last_reply: Option<(TypeId, Datum)>,
     tokens: u64,
 }
 
@@ -53,13 +53,14 @@ impl<'a> Generator<'a> {
             made: 0,
             rarity: if long { max_len.min(1 << 20) as u32 } else { [2, 4, 8, 32][rng.usize(..4)] },
             flat: rng.u8(..8) < if long { 5 } else { 1 },
-            numbers: Numbers::new(rng, survey),
+            numbers: Numbers::new(rng, survey, long),
             lengths: Vec::new(),
             earlier: Vec::new(),
             pointers: Vec::new(),
             next_object: pair.module.globals.len() as u16 + 1,
             layouts: Layouts::default(),
             last_scalar: None,
+            last_reply: None,
             tokens: 0,
         }
     }
@@ -69,6 +70,11 @@ impl<'a> Generator<'a> {
         self.pointers = input.sizes.keys().map(|&object| Pointer::new(object, 0)).collect();
         self.next_object = self.next_object.max(input.sizes.keys().last().map_or(0, |last| last + 1));
         self.tokens = input.replies.len() as u64;
+    }
+
+    /// The longest length that it has chosen.
+    pub fn longest(&self) -> u64 {
+        self.lengths.iter().copied().max().unwrap_or(0)
     }
 
     pub fn value(&mut self, ty: &'a Type) -> Datum {
@@ -85,6 +91,13 @@ impl<'a> Generator<'a> {
             Type::Opaque(_) => {
                 self.tokens += 1;
                 return Datum::Opaque(self.tokens);
+            }
+            &Type::Seq(seq)
+                if self.numbers.once_in(3)
+                    && depth == 0
+                    && let Some(Datum::Seq(same)) = self.again(ty) =>
+            {
+                return Datum::Seq(self.perhaps_flawed(same, seq, depth));
             }
             _ if self.numbers.once_in(8)
                 && let Some(same) = self.again(ty) =>
@@ -109,6 +122,12 @@ impl<'a> Generator<'a> {
         value
     }
 
+    /// Whether a parameter has a length of its own, so that an integer is less likely to be one.
+    fn takes_sequence(&self) -> bool {
+        let (types, params) = (&self.pair.module.types, &self.pair.module.functions[self.pair.old].signature.params);
+        params.iter().any(|param| matches!(through_refs(types, &types[param.ty]), Type::Seq(_)))
+    }
+
     fn again(&mut self, ty: &Type) -> Option<Datum> {
         self.earlier.iter().rev().find(|(other, _)| std::ptr::eq(*other, ty)).map(|(_, value)| value.clone())
     }
@@ -123,65 +142,6 @@ impl<'a> Generator<'a> {
 
     fn fields(&mut self, fields: &[Field], depth: u32) -> Vec<Datum> {
         fields.iter().map(|field| self.part(field.ty, depth)).collect()
-    }
-
-    fn length(&mut self, depth: u32) -> u64 {
-        let max = if depth > 1 { self.max_len.min(4) } else { self.max_len };
-        let numbers = &mut self.numbers;
-        let constant = |numbers: &mut Numbers<'_>, least: u64| {
-            (0..6).find_map(|_| u64::try_from(numbers.constant()?).ok().filter(|len| (least..=max).contains(len)))
-        };
-        let chosen = match numbers.rng.u8(..8) {
-            0..4 if depth <= 1 && !self.lengths.is_empty() => pick(&mut numbers.rng, &self.lengths),
-            choice if self.long => {
-                let power = (1 << numbers.rng.u32(max.ilog2().saturating_sub(3)..=max.ilog2())) + numbers.rng.u64(..3);
-                constant(numbers, max / 20).filter(|_| choice % 4 != 0).or(Some(power))
-            }
-            4 => constant(numbers, 0),
-            5 => Some(numbers.rng.u64(..=max.min(40))),
-            _ => None,
-        };
-        let len = chosen.unwrap_or_else(|| numbers.rng.u64(..=max.min(5)));
-        self.lengths.push(len);
-        len
-    }
-
-    fn sequence(&mut self, seq: SeqType, depth: u32) -> Sequence {
-        let len = if let SeqKind::Array(len) = seq.kind { len } else { self.length(depth) };
-        let is_byte = self.pair.module.types.bits(seq.element) == Some(8);
-        if matches!(seq.kind, SeqKind::Str | SeqKind::String)
-            || (is_byte && seq.kind == SeqKind::Slice && self.numbers.once_in(4))
-        {
-            return self.text(len);
-        }
-        let distinct = match self.numbers.rng.u8(..8) {
-            0 => 1,
-            1..5 if self.long => self.numbers.rng.u64(1..=2),
-            1..7 if matches!(seq.kind, SeqKind::Array(_)) => FEW_DISTINCT,
-            _ => MAX_DISTINCT,
-        };
-        let mut elements: Vec<Datum> = (0..len.min(distinct)).map(|_| self.part(seq.element, depth)).collect();
-        if self.numbers.once_in(5) {
-            elements.sort_by_key(Datum::bits);
-        }
-        let rest = elements.pop().unwrap_or_default();
-        Sequence::padded(elements, rest, len)
-    }
-
-    /// UTF-8 of about this length.
-    fn text(&mut self, len: u64) -> Sequence {
-        let mut text = String::new();
-        let distinct = if self.long && self.numbers.rng.bool() { 0 } else { len.min(MAX_DISTINCT) };
-        while (text.len() as u64) < distinct {
-            let constant = pick(&mut self.numbers.rng, &self.numbers.survey.texts).filter(|_| self.numbers.once_in(4));
-            match constant.as_deref().map(str::from_utf8) {
-                Some(Ok(constant)) => text.push_str(constant),
-                _ => text.push(self.numbers.character()),
-            }
-        }
-        let rest = Some(self.numbers.character()).filter(char::is_ascii).unwrap_or('a');
-        let first = text.bytes().map(|byte| Datum::Bits(byte.into())).collect();
-        Sequence::padded(first, Datum::Bits(u32::from(rest).into()), len.max(text.len() as u64))
     }
 
     fn pointer(&mut self, ty: &Type) -> Pointer {
@@ -245,7 +205,10 @@ impl Environment for Generator<'_> {
         let types = &self.pair.module.types;
         match types[ty] {
             Type::Int(int)
-                if self.long && int.bits > 8 && self.numbers.rng.bool() && int.kind != equiv_ir::IntKind::Char =>
+                if self.long
+                    && int.bits > 8
+                    && int.kind != IntKind::Char
+                    && self.numbers.once_in(if self.takes_sequence() { 8 } else { 2 }) =>
             {
                 Datum::Bits(u128::from(self.length(0)) & mask(int.bits))
             }
@@ -277,7 +240,7 @@ impl Environment for Generator<'_> {
             _ if access.len == 1
                 && self.rarity > 4
                 && self.numbers.rng.bool()
-                && matches!(ty, Type::Int(int) if int.kind != equiv_ir::IntKind::Bool) =>
+                && matches!(ty, Type::Int(int) if int.kind != IntKind::Bool) =>
             {
                 Word::defined(u128::from(self.numbers.character() as u8))
             }
@@ -288,7 +251,16 @@ impl Environment for Generator<'_> {
     }
 
     fn result(&mut self, request: Request<'_>) -> Datum {
-        self.value(&self.pair.module.types[request.result])
+        let types = &self.pair.module.types;
+        let is_number = matches!(types[request.result], Type::Int(_));
+        match &self.last_reply {
+            Some((ty, reply)) if self.flat && *ty == request.result => reply.clone(),
+            _ if is_number => {
+                let reply = self.value(&types[request.result]);
+                self.last_reply.insert((request.result, reply)).1.clone()
+            }
+            _ => self.value(&types[request.result]),
+        }
     }
 
     fn lent(&mut self, _: usize, _: usize, ty: TypeId, _: &Datum) -> Option<Datum> {
