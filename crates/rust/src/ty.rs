@@ -236,7 +236,7 @@ impl Ty {
     }
 
     pub(crate) fn arg(self, index: usize) -> Ty {
-        self.0.args.get(index).copied().unwrap_or_else(|| Ty::invalid("a generic argument is missing"))
+        self.0.args.get(index).copied().unwrap_or_else(|| Ty::invalid("a type with a generic argument missing"))
     }
 
     /// All arguments but the last, and the last: a `FnPtr`'s parameters and result, or a closure's generic

@@ -22,7 +22,7 @@ impl<T> Vec<T> {
     }
 
     pub fn capacity(&self) -> usize {
-        unsupported("capacity has no model")
+        unsupported("capacity")
     }
 
     pub fn reserve(&mut self, more: usize) {}

@@ -40,7 +40,7 @@ impl String {
     }
 
     pub fn capacity(&self) -> usize {
-        unsupported("capacity has no model")
+        unsupported("capacity")
     }
 
     pub fn reserve(&mut self, more: usize) {}

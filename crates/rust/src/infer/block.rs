@@ -74,7 +74,7 @@ impl Infer<'_> {
 
     fn let_statement(&mut self, local: &syn::Local) -> Stmt {
         if is_undecided(&local.attrs) {
-            self.fail("a `let` depends on the profile".into());
+            self.fail("a `let` that depends on the profile".into());
         }
         let (pat, written) = match &local.pat {
             syn::Pat::Type(typed) => (&*typed.pat, Some(self.written_type(&typed.ty))),

@@ -45,14 +45,16 @@ impl Infer<'_> {
         args: &[&syn::Expr],
         expect: Expect,
     ) -> ExprId {
-        let Kind::Item(id) = callee.kind() else { return self.unsupported("this is not a function") };
+        let Kind::Item(id) = callee.kind() else {
+            return self.unsupported("a call of something that is not a function");
+        };
         if let Some(receiver) = receiver {
             let declared = self.solver.normalize(self.db.type_of(id).arg(0).subst(callee.args()));
             self.demand(self.ty(receiver), declared);
             self.coerce(receiver, declared);
         }
         let Some(signature) = self.solver.signature(callee) else {
-            return self.unsupported(format!("`{}` has no model", self.db.path(id)));
+            return self.unsupported(format!("`{}`", self.db.path(id)));
         };
         self.solver.require_bounds(id, callee.args());
         let (inputs, output) = signature.split_last();
@@ -67,7 +69,7 @@ impl Infer<'_> {
     /// Checks closures last, as the other arguments may tell their signatures.
     fn arguments(&mut self, args: &[&syn::Expr], inputs: &[Ty], output: Ty, expect: Expect) -> Vec<ExprId> {
         if args.len() != inputs.len() {
-            self.fail(format!("a call has {} arguments for {} parameters", args.len(), inputs.len()));
+            self.fail(format!("a call with {} arguments for {} parameters", args.len(), inputs.len()));
             return Vec::new();
         }
         // What the result should be says what the arguments should be coerced to, as in `Some(&array)`.

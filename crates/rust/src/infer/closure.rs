@@ -8,7 +8,7 @@ use crate::ty::{Kind, Ty};
 impl Infer<'_> {
     pub(super) fn closure(&mut self, closure: &syn::ExprClosure, expect: Expect) -> ExprId {
         if closure.asyncness.is_some() {
-            return self.unsupported("`async` closures have no model");
+            return self.unsupported("an `async` closure");
         }
         let signature = self.closure_signature(closure, expect);
         let params: Vec<&syn::Pat> = closure.inputs.iter().collect();

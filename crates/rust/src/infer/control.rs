@@ -107,7 +107,7 @@ impl Infer<'_> {
         let mut patterns = Vec::new();
         for arm in &it.arms {
             if is_undecided(&arm.attrs) {
-                self.fail("an arm depends on the profile".into());
+                self.fail("an arm that depends on the profile".into());
             }
             let outer = self.visible.len();
             patterns.push((self.pattern(&arm.pat, ty), self.visible.split_off(outer)));
@@ -189,7 +189,7 @@ impl Infer<'_> {
 
     pub(super) fn break_out(&mut self, it: &syn::ExprBreak) -> ExprId {
         let Some(index) = self.find_target(it.label.as_ref()) else {
-            return self.unsupported("this `break` has nothing to leave");
+            return self.unsupported("a `break` with nothing to leave");
         };
         let value = it.expr.as_ref().map(|value| self.expr(value, self.targets[index].join.expectation()));
         self.leave(index, value)
@@ -198,7 +198,7 @@ impl Infer<'_> {
     pub(super) fn continue_loop(&mut self, it: &syn::ExprContinue) -> ExprId {
         match self.find_target(it.label.as_ref()) {
             Some(index) => self.add(ExprKind::Continue(self.targets[index].label), Ty::never()),
-            None => self.unsupported("this `continue` is not in a loop"),
+            None => self.unsupported("a `continue` outside a loop"),
         }
     }
 

@@ -25,7 +25,7 @@ pub(super) fn bare(expr: &Expr) -> &Expr {
 impl Infer<'_> {
     pub(super) fn expr(&mut self, expr: &Expr, expect: Expect) -> ExprId {
         if self.depth > MAX_DEPTH {
-            self.fail("its expressions nest too deeply".into());
+            self.fail("expressions that nest this deeply".into());
         }
         if self.body.failure.is_some() {
             return self.unsupported("");
@@ -38,7 +38,7 @@ impl Infer<'_> {
         let id = self.dispatch(expr, expect);
         self.depth -= 1;
         if self.solver.table.resolve(self.ty(id)).is_larger_than(MAX_TYPE_SIZE) {
-            self.fail("its types grow too large".into());
+            self.fail("types this large".into());
         }
         self.diverges |= outer_diverges || self.ty(id).kind() == Kind::Never;
         self.extent = outer_extent;
@@ -96,7 +96,7 @@ impl Infer<'_> {
                 let reference = self.borrow(place, mutable);
                 self.add(ExprKind::Cast(reference), Ty::new(Kind::Ptr(mutable), &[self.ty(place)]))
             }
-            _ => self.unsupported("this kind of expression has no model"),
+            _ => self.unsupported("this kind of expression"),
         }
     }
 
@@ -116,9 +116,9 @@ impl Infer<'_> {
             }
             syn::Lit::Int(it) => match it.base10_parse().or_else(|_| it.base10_parse().map(i128::cast_unsigned)) {
                 Ok(value) => (ExprKind::Int(value), self.number_type(it.suffix(), Class::Int, expect)),
-                Err(_) => return self.unsupported("this integer is too large"),
+                Err(_) => return self.unsupported("an integer of more than 128 bits"),
             },
-            _ => return self.unsupported("this kind of literal has no model"),
+            _ => return self.unsupported("this kind of literal"),
         };
         self.add(kind, ty)
     }
@@ -212,13 +212,13 @@ impl Infer<'_> {
         for field in &literal.fields {
             let name = Name::of_member(&field.member);
             let Some(index) = self.field_index(ty, variant, name) else {
-                return self.unsupported(format!("`{}` has no field `{name}`", self.db.show(ty)));
+                return self.unsupported(format!("a `{}` with a field `{name}`", self.db.show(ty)));
             };
             fields.push((index, self.coerced(&field.expr, types[index as usize])));
         }
         let rest = literal.rest.as_ref().map(|rest| self.coerced(rest, ty));
         if rest.is_none() && fields.len() != types.len() {
-            return self.unsupported(format!("a field of `{}` is missing", self.db.show(ty)));
+            return self.unsupported(format!("a `{}` with a field missing", self.db.show(ty)));
         }
         self.add(ExprKind::Construct { variant, fields, rest }, ty)
     }

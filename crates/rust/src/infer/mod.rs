@@ -137,7 +137,7 @@ impl<'a> Infer<'a> {
             self.mismatch(found, wanted);
         }
         if self.solver.is_exhausted() {
-            self.fail("its trait bounds take too long to solve".into());
+            self.fail("trait bounds that take this long to solve".into());
         }
         self.body.solution = self.solver.table.all().map(|var| self.solver.table.resolve(var)).collect();
         if self.body.failure.is_none() {
@@ -256,7 +256,11 @@ impl<'a> Infer<'a> {
         let [found, wanted] = [found, wanted].map(|ty| self.solver.table.resolve(ty));
         self.fail(match found.flaw().or(wanted.flaw()) {
             Some(reason) => reason.to_string(),
-            None => format!("the types do not fit: found `{}` for `{}`", self.db.show(found), self.db.show(wanted)),
+            None => format!(
+                "code that seems to give `{}` where `{}` is expected",
+                self.db.show(found),
+                self.db.show(wanted)
+            ),
         });
     }
 

@@ -46,7 +46,9 @@ impl Infer<'_> {
             Named::Item(id, args) => (id, args),
             Named::Unseen(callee) => return self.unseen_use(callee, false, Vec::new(), self.members_behind(callee)),
             Named::ConstParam(param) => {
-                let Kind::Param(_, name) = param.kind() else { return self.unsupported("this is not a value") };
+                let Kind::Param(_, name) = param.kind() else {
+                    return self.unsupported("a type in the place of a value");
+                };
                 let ty = self.db.const_param_type(self.scope, name).unwrap_or(Ty::usize());
                 return self.add(ExprKind::Const(param), ty);
             }

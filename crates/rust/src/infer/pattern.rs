@@ -46,7 +46,7 @@ impl Infer<'_> {
         }
         let view = self.viewed(value);
         if view != value && patterns.into_iter().any(borrows_mutably) {
-            self.fail("a pattern borrows mutably from a type that is not in sight".into());
+            self.fail("a `ref mut` into an opaque type".into());
         }
         (view, self.ty(view))
     }
@@ -205,7 +205,7 @@ impl Infer<'_> {
                     let fields: Vec<Ty> = it.elems.iter().map(|_| self.table().fresh()).collect();
                     self.demand(Ty::tuple(&fields), ty);
                     if it.elems.iter().any(is_rest) {
-                        self.fail("the length of a tuple is not known".into());
+                        self.fail("a `..` in a tuple of unknown length".into());
                     }
                 }
                 self.positional(&it.elems, self.shallow(ty), 0, mode)
@@ -221,16 +221,16 @@ impl Infer<'_> {
                         let total = it.elems.len();
                         let position = |(at, pat)| (Name::new(&format!("{at} of {total}")), pat);
                         if it.elems.iter().rev().skip(1).any(is_rest) {
-                            self.fail("the fields of an unseen variant are not known".into());
+                            self.fail("a `..` among the fields of an opaque variant".into());
                         }
                         self.unseen_pattern(name, it.elems.iter().enumerate().map(position).collect(), ty, mode)
                     }
-                    _ => self.broken_pattern("this pattern does not name a struct or a variant"),
+                    _ => self.broken_pattern("a pattern that names neither a struct nor a variant"),
                 }
             }
             syn::Pat::Struct(it) => self.struct_pattern(it, ty, mode),
             syn::Pat::Slice(it) => self.slice_pattern(&it.elems, ty, mode),
-            _ => self.broken_pattern("this kind of pattern has no model"),
+            _ => self.broken_pattern("this kind of pattern"),
         }
     }
 
@@ -244,7 +244,7 @@ impl Infer<'_> {
         let types = self.field_types(ty, variant);
         let rest = pats.iter().position(is_rest);
         if if rest.is_some() { pats.len() > types.len() + 1 } else { pats.len() != types.len() } {
-            return self.broken_pattern("a pattern has the wrong number of fields");
+            return self.broken_pattern("a pattern with the wrong number of fields");
         }
         let mut fields = Vec::new();
         for (at, pat) in pats.iter().enumerate().filter(|&(at, _)| Some(at) != rest) {
@@ -264,7 +264,7 @@ impl Infer<'_> {
         let (types, mut fields) = (self.field_types(own, variant), Vec::new());
         for (name, pat) in written {
             let Some(index) = self.field_index(own, variant, name) else {
-                return self.broken_pattern(&format!("`{}` has no field `{name}`", self.db.show(own)));
+                return self.broken_pattern(&format!("a `{}` with a field `{name}`", self.db.show(own)));
             };
             fields.push((index, self.subpattern(pat, types[index as usize], mode)));
         }
@@ -273,7 +273,7 @@ impl Infer<'_> {
 
     fn slice_pattern(&mut self, pats: &List, ty: Ty, mode: Mode) -> PatKind {
         if !matches!(ty.kind(), Kind::Array | Kind::Slice) {
-            return self.broken_pattern("a slice pattern is matched against a type that is not known");
+            return self.broken_pattern("a slice pattern for a value of unknown type");
         }
         let rest_ty = match (ty.kind(), ty.args().get(1).map(|length| length.kind())) {
             (_, Some(Kind::Const(length))) => Ty::array(ty.arg(0), (length as usize + 1).saturating_sub(pats.len())),

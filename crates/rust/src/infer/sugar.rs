@@ -39,7 +39,7 @@ impl Infer<'_> {
         self.solver.require(self.db.lang_trait(name, trait_args));
         match self.solver.signature(callee) {
             Some(signature) => self.add(ExprKind::Call(callee, vec![arg]), signature.split_last().1),
-            None => self.unsupported(format!("`{name}::{method}` has no model")),
+            None => self.unsupported(format!("`{name}::{method}`")),
         }
     }
 
@@ -79,7 +79,7 @@ impl Infer<'_> {
         };
         let ty = self.known(self.ty(subject));
         let [carried, stopped] = names.map(|name| self.field_types(ty, self.variant_index(ty, name)).first().copied());
-        let Some(carried) = carried else { return self.unsupported("`?` has no model here") };
+        let Some(carried) = carried else { return self.unsupported("`?` on this type") };
         let (value_pat, value) = self.hidden_local("value", carried);
         let (residual_pat, residual) = stopped.map(|ty| self.hidden_local("residual", ty)).unzip();
         let result = match (residual, stopped) {
@@ -128,7 +128,7 @@ impl Infer<'_> {
             return self.add(ExprKind::Assign(place, value), Ty::unit());
         }
         let Ok(pattern) = syn::Pat::parse_single.parse2(pattern) else {
-            return self.unsupported("this assignment cannot be read");
+            return self.unsupported("this kind of assignment");
         };
         let value = self.expr(&it.right, Expect::Nothing);
         let (value, ty) = self.matched(value, [&pattern]);

@@ -154,7 +154,7 @@ impl Infer<'_> {
         words(call.tokens.clone(), &mut names);
         let name = call.path.segments.last().map(|segment| segment.ident.to_string()).unwrap_or_default();
         if names.iter().any(|word| word == "'") || name.ends_with("asm") {
-            return self.unsupported(format!("`{name}!` has no model"));
+            return self.unsupported(format!("this use of `{name}!`"));
         }
         let jumps = !STRAIGHT_MACROS.contains(&name.as_str())
             || names.iter().any(|word| ["?", "return", "break", "continue"].contains(&word.as_str()));

@@ -286,7 +286,7 @@ impl Walker<'_, '_> {
             // A value of an unseen type may be copied rather than moved, which the closure's writes would then show.
             let may_be_copy = capture.ty.has(has::FOREIGN | has::UNKNOWN);
             if capture.access == Access::Owned && may_be_copy && is_written && !is_move {
-                self.infer.fail("a closure both changes and consumes a value of a type that is not in sight".into());
+                self.infer.fail("a closure that both changes and consumes a value of an opaque type".into());
             }
             if capture.access == Access::Owned && !may_be_copy {
                 access = Access::Owned;

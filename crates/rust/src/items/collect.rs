@@ -55,14 +55,14 @@ fn flaw(header: &Header, kind: &DefKind) -> Option<String> {
         _ => false,
     };
     if undecided_part || is_undecided(&header.attrs) {
-        return Some(format!("`{}` depends on the profile, or on a file that is missing", header.name));
+        return Some(format!("`{}`, which depends on the profile or on a missing file", header.name));
     }
     if !matches!(kind, DefKind::Fn { .. } | DefKind::Impl { .. } | DefKind::Trait(_)) {
         return None;
     }
     let mut names = header.attrs.iter().filter_map(|attr| attr.path().segments.first()).map(|first| &first.ident);
     let unknown = names.find(|&name| !INERT.split(' ').any(|inert| name == inert))?;
-    Some(format!("the attribute `{unknown}` may rewrite `{}`", header.name))
+    Some(format!("the attribute `{unknown}`, which may rewrite `{}`", header.name))
 }
 
 impl Db {

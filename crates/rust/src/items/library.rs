@@ -45,7 +45,7 @@ impl Db {
     pub(crate) fn lang_projection(&self, name: &str, member: &str, args: &[Ty]) -> Ty {
         match self.member_type(self.lang(name), Name::new(member)) {
             Some(member) => Ty::new(Kind::Projection(member), args),
-            None => Ty::invalid(&format!("`{name}::{member}` has no model")),
+            None => Ty::invalid(&format!("`{name}::{member}`")),
         }
     }
 

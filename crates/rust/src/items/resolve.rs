@@ -282,7 +282,7 @@ impl Db {
         }
         let imports = scope.imports.borrow();
         let bind = |import: &Import, res| {
-            let reason = || Res::Type(Ty::invalid(&format!("what `{name}` means depends on the profile")));
+            let reason = || Res::Type(Ty::invalid(&format!("an import of `{name}` that depends on the profile")));
             (if import.undecided { reason() } else { res }, import.visibility)
         };
         let mut named = imports.iter().filter(|import| import.name == Some(name));

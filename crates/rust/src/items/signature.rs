@@ -79,7 +79,7 @@ pub(super) fn anonymous_params(signature: &syn::Signature) -> Vec<&syn::TypeImpl
 }
 
 fn cyclic_type() -> Ty {
-    Ty::invalid("a type is defined in terms of itself")
+    Ty::invalid("a type that is defined in terms of itself")
 }
 
 impl Db {
@@ -143,7 +143,7 @@ impl Db {
                     let fields: Vec<Ty> = self.variants(adt)[variant as usize].fields.iter().map(|it| it.ty).collect();
                     Ty::function(&fields, self.identity(Kind::Adt, adt))
                 }
-                _ => Ty::invalid(&format!("`{}` has no model", self.path(id))),
+                _ => Ty::invalid(&format!("`{}`", self.path(id))),
             }
         };
         *self.remember(&def.answers.ty, compute, cyclic_type)

@@ -32,7 +32,7 @@ impl<'a> TypeReader<'a> {
     }
 
     fn hole(&mut self) -> Ty {
-        self.fresh.as_mut().map_or_else(|| Ty::invalid("a type is left out"), |fresh| fresh())
+        self.fresh.as_mut().map_or_else(|| Ty::invalid("a signature that leaves out a type"), |fresh| fresh())
     }
 
     pub(super) fn signature(&mut self, signature: &syn::Signature) -> Ty {
@@ -160,7 +160,7 @@ impl<'a> TypeReader<'a> {
                 self.projection(bound, member)
             }
             Res::Foreign(name) => self.foreign(name.join(Name::of(&member.ident)), &[subject], &path.segments),
-            _ => Ty::invalid("a path is qualified by something other than a trait"),
+            _ => Ty::invalid("a path that is qualified by something other than a trait"),
         }
     }
 
@@ -177,7 +177,7 @@ impl<'a> TypeReader<'a> {
     /// The type that `res` stands for, when it was reached by the first `used` segments of `path`.
     pub(crate) fn resolved_type(&mut self, res: Res, path: &syn::Path, used: usize, infer: bool) -> Ty {
         let segment = &path.segments[used - 1];
-        let not_a_type = || Ty::invalid(&format!("`{}` is not a type", segment.ident));
+        let not_a_type = || Ty::invalid(&format!("`{}` as a type", segment.ident));
         let id = match res {
             Res::Type(ty) => return ty,
             Res::StdModule(module) => return Ty::primitive(module).unwrap_or_else(not_a_type),
@@ -229,11 +229,11 @@ impl<'a> TypeReader<'a> {
     fn arg(&mut self, arg: &syn::GenericArgument, const_type: Option<Ty>) -> Ty {
         match (arg, const_type) {
             (syn::GenericArgument::Type(syn::Type::Path(it)), Some(_)) => {
-                self.named_constant(&it.path).unwrap_or_else(|| Ty::invalid("a const argument cannot be read"))
+                self.named_constant(&it.path).unwrap_or_else(|| Ty::invalid("this kind of const argument"))
             }
             (syn::GenericArgument::Type(ty), _) => self.ty(ty),
             (syn::GenericArgument::Const(value), _) => self.constant(value, const_type.unwrap_or(Ty::usize())),
-            _ => Ty::invalid("a generic argument cannot be read"),
+            _ => Ty::invalid("this kind of generic argument"),
         }
     }
 

@@ -71,7 +71,7 @@ impl Unit<'_> {
                     (Some(reason), _) => Callee::Unsupported(reason),
                     (None, Some(found)) => self.direct_callee(found, &[args, own].concat()),
                     (None, None) if db.has_unseen_members(id) => {
-                        Callee::Unsupported(Name::new("a macro writes part of an impl"))
+                        Callee::Unsupported(Name::new("an impl that an opaque macro writes in part"))
                     }
                     (None, None) => self.direct_callee(member, item.args()),
                 }
@@ -136,7 +136,7 @@ impl Lowering<'_, '_> {
                 self.update(op, &place, right)
             }
             (_, Some(op), &[left, right]) => self.binary(op, left, right, output),
-            _ => self.unsupported(&format!("this use of `{name}` has no model")),
+            _ => self.unsupported(&format!("this use of `{name}`")),
         }
     }
 }

@@ -133,7 +133,7 @@ impl Lowering<'_, '_> {
         let (left, right, stop_on) = match self.body.expr(id).kind {
             ExprKind::And(left, right) => (left, right, false),
             ExprKind::Or(left, right) => (left, right, true),
-            _ => return self.unsupported("a `let` stands outside a condition"),
+            _ => return self.unsupported("a `let` outside a condition"),
         };
         let left = self.in_branch(|this| this.value_as(left, Ty::bool()))?;
         let right = |this: &mut Self| this.in_branch(|this| this.value_as(right, Ty::bool()));

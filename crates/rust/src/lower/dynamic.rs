@@ -116,7 +116,7 @@ impl Lowering<'_, '_> {
     pub(super) fn call_virtual(&mut self, method: Ty, args: &[Typed], output: Ty) -> Flow {
         let (subject, receiver) = (method.arg(0), *args.first()?);
         if receiver.ty.args().first() != Some(&subject) {
-            return self.unsupported("this kind of receiver has no model");
+            return self.unsupported("this kind of receiver on a `dyn` type");
         }
         let members = self.unit.members(subject).unwrap_or_default();
         self.switch(receiver.value, members.len(), output, |this, variant| {
@@ -156,7 +156,7 @@ impl Lowering<'_, '_> {
             },
             (_, Kind::Dyn) | (Kind::Item(_) | Kind::Closure(..), Kind::FnPtr) => {
                 if self.unit.holds_cell(member) {
-                    return self.unsupported("a `Cell` behind `dyn` has no model");
+                    return self.unsupported("a `Cell` behind `dyn`");
                 }
                 let variant = self.unit.dynamic.add_member(target, member);
                 match self.unit.members(target) {

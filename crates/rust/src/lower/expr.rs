@@ -112,7 +112,7 @@ impl Lowering<'_, '_> {
         };
         match bits {
             Some(bits) => Some(self.emit(Op::Const(bits), &[], ty)),
-            None => self.unsupported("this number cannot be read"),
+            None => self.unsupported("this kind of number"),
         }
     }
 
@@ -129,7 +129,7 @@ impl Lowering<'_, '_> {
     /// A struct, a variant or a tuple from all its fields.
     pub(super) fn construct(&mut self, ty: Ty, variant: u32, fields: &[Typed]) -> Flow {
         let layout = self.unit.layout(ty);
-        let Some(types) = layout.get(variant as usize) else { return self.unsupported("this type cannot be built") };
+        let Some(types) = layout.get(variant as usize) else { return self.unsupported("a literal of this type") };
         let values: Vec<_> = fields.iter().zip(types).map(|(&field, &ty)| self.adapt(field, ty)).collect();
         Some(match values[..] {
             [only] if self.unit.is_transparent(ty) => only,
@@ -157,7 +157,7 @@ impl Lowering<'_, '_> {
         let value = self.value_as(element, ty.arg(0))?;
         match ty.arg(1).kind() {
             Kind::Const(0) => self.drop_value(Typed { value, ty: ty.arg(0) }),
-            Kind::Unknown => return self.unsupported("the length of this array is not known"),
+            Kind::Unknown => return self.unsupported("an array of unknown length"),
             _ => {}
         }
         let length = self.const_argument(ty.arg(1), Ty::usize());

@@ -39,7 +39,7 @@ impl Unit<'_> {
         let may_fall_back =
             matches!(instance, Instance::Item(_) | Instance::Closure(_)) && self.first != Some(instance);
         if may_fall_back && self.raw_pointers.are_hidden && self.wraps_unsafe_code(instance) {
-            return function::lower(self, instance, id, Coverage::Opaque("it may write through raw pointers".into()));
+            return function::lower(self, instance, id, Coverage::Opaque("unsafe code with raw pointers".into()));
         }
         function::lower(self, instance, id, Coverage::Exact);
         if self.dynamic.will_be_redone() {
@@ -47,7 +47,8 @@ impl Unit<'_> {
         }
         // Types that inference took to be the same may turn out to differ, where unseen code is involved.
         let ill_formed = self.module.verify_function(id).is_err();
-        let gap = if ill_formed { Some("its types could not be worked out".to_owned()) } else { self.first_gap(id) };
+        let gap =
+            if ill_formed { Some("code whose types could not be worked out".to_owned()) } else { self.first_gap(id) };
         // Where the model gives up, it is on state that it does not keep, so no extern could stand for the rest.
         let is_in_model = matches!(instance, Instance::Item(item) if matches!(item.kind(), Kind::Item(id) if self.db.def(id).in_model));
         match gap {
@@ -59,7 +60,7 @@ impl Unit<'_> {
             }
             Some(_) if ill_formed => {
                 let (name, span) = (self.module.functions[id].name.clone(), self.module.functions[id].span);
-                self.give_up(id, &format!("the types in `{name}` could not be worked out"), span);
+                self.give_up(id, &format!("`{name}`, whose types could not be worked out"), span);
             }
             _ => {}
         }
@@ -113,7 +114,7 @@ impl Lowering<'_, '_> {
         if let Coverage::Opaque(reason) = coverage { self.unsupported(&reason) } else { Some(()) }
     }
 
-    /// Ends a path that cannot be modelled any further.
+    /// Ends a path that cannot be modelled any further. Like all such reasons, `reason` completes "equiv does not model".
     pub(super) fn unsupported<T>(&mut self, reason: &str) -> Flow<T> {
         let Some(mut fallback) = self.fallback.take() else { return self.stop(FaultKind::Unsupported, reason) };
         fallback.uses += 1;

@@ -121,7 +121,7 @@ impl<'u, 'a> Lowering<'u, 'a> {
             return self.unsupported(reason.as_str());
         }
         let Some(body) = db.body(owner) else {
-            return self.unsupported(&format!("`{}` is defined in terms of itself", db.path(owner)));
+            return self.unsupported(&format!("`{}`, which is defined in terms of itself", db.path(owner)));
         };
         if let Some((reason, extent)) = &body.failure {
             let span = self.unit.span(*extent);
@@ -135,10 +135,10 @@ impl<'u, 'a> Lowering<'u, 'a> {
     }
 
     fn item_body(&mut self, item: Ty, params: &[Typed], owns_arguments: bool) -> Flow {
-        let Kind::Item(id) = item.kind() else { return self.unsupported("this is not a function") };
+        let Kind::Item(id) = item.kind() else { return self.unsupported("a call of something that is not a function") };
         self.enter(id, item.args())?;
         let body = self.body.clone();
-        let Some(value) = body.value else { return self.unsupported("a function has no body") };
+        let Some(value) = body.value else { return self.unsupported("a function without a body") };
         if let DefKind::Const { .. } = self.unit.db.def(id).kind {
             // What a constant borrows lives for ever.
             return self.value_as(value, self.output);

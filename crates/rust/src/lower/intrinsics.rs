@@ -99,7 +99,7 @@ impl Lowering<'_, '_> {
     /// An intrinsic whose first argument is a reference.
     fn reference_intrinsic(&mut self, name: &str, args: &[Typed], output: Ty) -> Flow {
         let Some((&first, rest)) = args.split_first() else {
-            return self.unsupported(&format!("`{name}` has no model"));
+            return self.unsupported(&format!("`{name}`"));
         };
         let place = self.target(first);
         let step = match (name, rest) {
@@ -125,7 +125,7 @@ impl Lowering<'_, '_> {
             }
             ("seq_get" | "seq_get_mut", [index]) => Step::Index(index.value),
             ("seq_slice" | "seq_slice_mut", [start, length]) => Step::Range(start.value, length.value),
-            _ => return self.unsupported(&format!("`{name}` has no model")),
+            _ => return self.unsupported(&format!("`{name}`")),
         };
         let part = self.project(&place, step, output.arg(0));
         Some(self.borrow(&part, output.kind() == Kind::Ref(true))?.value)

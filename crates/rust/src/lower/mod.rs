@@ -173,7 +173,7 @@ impl<'a> Unit<'a> {
         let id = self.declare(name, ty, signature);
         self.instances.insert(instance, id);
         if is_endless {
-            self.give_up(id, "generic code instantiates itself without end", None);
+            self.give_up(id, "generic code that instantiates itself without end", None);
         } else {
             self.queue.push_back((instance, id));
         }

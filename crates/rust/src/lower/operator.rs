@@ -54,7 +54,7 @@ impl Lowering<'_, '_> {
             (BinaryOp::Mul, Kind::Float(_)) => self.emit(Op::Float(FloatOp::Mul), &operands, ty),
             (BinaryOp::Div, Kind::Float(_)) => self.emit(Op::Float(FloatOp::Div), &operands, ty),
             (BinaryOp::Rem, Kind::Float(_)) => self.emit(Op::Math("fmod".into()), &operands, ty),
-            _ => return self.unsupported("an operator does not apply to its operands"),
+            _ => return self.unsupported("this operator on these operands"),
         };
         Some(self.adapt(Typed { value, ty }, output))
     }
@@ -211,7 +211,7 @@ impl Lowering<'_, '_> {
             Kind::Adt(adt) => self.unit.db.discriminants(adt),
             _ => None,
         };
-        let Some(numbers) = numbers else { return self.unsupported("the discriminants of this type are not known") };
+        let Some(numbers) = numbers else { return self.unsupported("discriminants that cannot be evaluated") };
         let Some((&last, others)) = numbers.split_last() else { return self.unreachable() };
         let mut result = self.integer(last as u128, ty);
         for (variant, &number) in others.iter().enumerate().rev() {

@@ -94,7 +94,7 @@ impl Lowering<'_, '_> {
     ) -> Flow<()> {
         let all = choices(pat, guard.is_some());
         if all.len() > MAX_ALTERNATIVES {
-            return self.unsupported("a pattern has too many alternatives");
+            return self.unsupported("a pattern with this many alternatives");
         }
         for local in pat.locals() {
             self.locals.remove(&local);
@@ -144,7 +144,7 @@ impl Lowering<'_, '_> {
         }
         if let Some(guard) = guard {
             if self.body.binds_in_condition(guard) && self.guard_needs_drop(guard) {
-                return self.unsupported("a guard binds a value that must be dropped");
+                return self.unsupported("a guard that binds a value that must be dropped");
             }
             self.in_branch(|this| this.condition(guard, failure))?;
         }
@@ -333,7 +333,7 @@ impl Lowering<'_, '_> {
         }
         let mut moved = attempt.bindings[bound..].iter().filter(|(_, access, _)| *access == Access::Owned);
         if place.flags.is_some() && moved.any(|(_, _, part)| self.unit.needs_drop(part.ty)) {
-            return self.unsupported("a pattern moves elements that must be dropped out of an array");
+            return self.unsupported("moving elements that must be dropped out of an array");
         }
         Some(())
     }

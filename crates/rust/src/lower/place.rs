@@ -125,7 +125,7 @@ impl Lowering<'_, '_> {
         let place = self.store(typed, mutable);
         let scope = self.extended.get(&id).copied().unwrap_or_else(|| self.temporary_scope());
         if self.scopes[scope + 1..].iter().any(|inner| inner.is_conditional) && self.unit.needs_drop(typed.ty) {
-            return self.unsupported("a temporary outlives the branch that makes it");
+            return self.unsupported("a temporary that outlives its branch and must be dropped");
         }
         let place = self.tracked(place, Owner::Temporary(id), &[]);
         self.scopes[scope].own(&place);
@@ -231,7 +231,7 @@ impl Lowering<'_, '_> {
                 let value = this.read(&member);
                 Some(this.emit(Op::Variant(variant), &[value], place.ty))
             }),
-            Root::Uncaptured(..) => self.unsupported("a closure uses something that it does not capture"),
+            Root::Uncaptured(..) => self.unsupported("a closure that uses something that it does not capture"),
         };
         value.unwrap_or_else(|| self.emit(Op::Junk, &[], place.ty))
     }

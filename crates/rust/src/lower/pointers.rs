@@ -35,10 +35,8 @@ impl RawPointers {
     }
 
     pub(super) fn hazard(&self) -> Option<String> {
-        let writes = (self.lent && self.written).then_some("writes through raw pointers have no model");
-        writes
-            .or((self.shared && self.compared).then_some("the addresses of references have no model"))
-            .map(str::to_owned)
+        let writes = (self.lent && self.written).then_some("writes through raw pointers");
+        writes.or((self.shared && self.compared).then_some("the addresses of references")).map(str::to_owned)
     }
 }
 

@@ -208,7 +208,7 @@ impl Unit<'_> {
             return id;
         }
         let id = if ty.is_larger_than(MAX_TYPE_SIZE / 4) {
-            self.spoil("a type contains ever larger types");
+            self.spoil("a type that contains ever larger types");
             self.module.types.unit()
         } else {
             self.new_ir_type(ty)

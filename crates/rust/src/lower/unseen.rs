@@ -56,7 +56,7 @@ impl Lowering<'_, '_> {
         let may_keep = !is_chosen && (args.len() > 1 || self.unit.has(output, Property::HoldsOpaque));
         let lends_cell = may_keep && inputs.iter().any(|&ty| self.unit.has(ty, Property::SharesCell));
         if lends_cell || self.unit.has(output, Property::SharesCell) {
-            self.builder.fault(equiv_ir::FaultKind::Unsupported, "a `Cell` is shared with code that is not in sight");
+            self.builder.fault(equiv_ir::FaultKind::Unsupported, "a `Cell` that is shared with opaque code");
         }
         let pure = is_pure && !lends && !self.unit.has(output, Property::HoldsPointer);
         let id = *self.unit.externs.entry(name).or_insert_with_key(|name| {
@@ -126,7 +126,7 @@ impl Lowering<'_, '_> {
         let base = args[0].ty;
         let is_plain_field = name.as_str().starts_with('.') && matches!(base.arg(0).kind(), Kind::Foreign(_));
         if is_plain_field && ty.kind() != base.kind() {
-            return self.unsupported("a field is written through a type that is not in sight");
+            return self.unsupported("a write to a field through an opaque type");
         }
         let value =
             self.named_extern(name.as_str(), if is_plain_field { Nature::Pure } else { Nature::Unseen }, args, ty);

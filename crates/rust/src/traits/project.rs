@@ -14,7 +14,7 @@ impl Solver<'_> {
         let ty = ty.map_args(|arg| self.normalize(arg));
         self.depth += 1;
         let normal = match ty.kind() {
-            _ if self.depth > MAX_DEPTH => Ty::invalid("associated types nest too deeply"),
+            _ if self.depth > MAX_DEPTH => Ty::invalid("associated types that nest this deeply"),
             Kind::Projection(_) if ty.arg(0).kind() == Kind::Erased => ty,
             Kind::Projection(_) => self.normalize_projection(self.table.resolve(ty)),
             Kind::Hidden(id) if self.reveal => self.revealed(id, ty.args()),
@@ -60,9 +60,7 @@ impl Solver<'_> {
         });
         match found {
             Some(ty) => self.normalize(ty),
-            None => {
-                Ty::invalid(&format!("the type that `{}` returns cannot be worked out", db.path(db.parent(hidden))))
-            }
+            None => Ty::invalid(&format!("the type that `{}` returns", db.path(db.parent(hidden)))),
         }
     }
 
