@@ -75,7 +75,7 @@ impl Obstacles {
 
     /// `depth` is the number of turns within which there is no difference.
     pub fn explain(&self, pair: &Pair, options: &Options, depth: u32) -> Unknown {
-        let timeout = format!("no answer within {:?}", options.timeout);
+        let timeout = format!("no answer within {:.1} s", options.timeout.as_secs_f64());
         let (longer, narrow) = ("allow more time with --timeout", "narrow the inputs with --assume");
         let (reason, spans, help): (String, Vec<Span>, Option<&str>) = match self
             .0

@@ -12,6 +12,8 @@ use crate::symbolic::{CellId, Widening};
 const MOST_COUNTED_TURNS: u32 = 300;
 /// The same, when they compute only with constants.
 const MOST_CONSTANT_TURNS: u32 = 70_000;
+/// The most copies of inner loops that unrolling may leave to be proved.
+const MOST_INNER_LOOPS: usize = 4;
 /// How often the state of a loop may be found to have more parts that change.
 const MOST_WIDENINGS: u32 = 12;
 
@@ -114,7 +116,7 @@ impl Executor<'_, '_> {
     /// turn gives up.
     fn unroll(&mut self, id: LoopId, entry: Arrival, bound: Option<u32>) -> Result<Option<Waiting>, Abort> {
         let (mut waiting, mut start) = (Waiting::new(), entry);
-        let (mut turns, mut symbolic_turns, mut open_turns) = (0, 0, 0);
+        let (mut turns, mut symbolic_turns, mut open_turns, loops_before) = (0, 0, 0, self.record.scope.loops.len());
         loop {
             let symbolic_steps = self.symbolic_steps;
             let turn = self.turn(id, start)?;
@@ -124,7 +126,9 @@ impl Executor<'_, '_> {
             let Some(again) = turn.again else { return Ok(Some(waiting)) };
             turns += 1;
             symbolic_turns += u32::from(self.symbolic_steps != symbolic_steps);
-            let too_long = symbolic_turns > MOST_COUNTED_TURNS || turns > MOST_CONSTANT_TURNS;
+            let inner_loops = self.record.scope.loops.len() - loops_before;
+            let too_long =
+                symbolic_turns > MOST_COUNTED_TURNS || turns > MOST_CONSTANT_TURNS || inner_loops > MOST_INNER_LOOPS;
             open_turns += u32::from(!turn.counted || too_long);
             if open_turns > bound.unwrap_or(0) {
                 if bound.is_some() {

@@ -5,39 +5,54 @@
 
 use std::time::Instant;
 
-use equiv_solver::{Answer, Substitution, Term};
+use equiv_solver::{Answer, Op, Substitution, Term, Terms};
 
 use crate::prove::{Session, share};
 
 /// The most conditions that are split on.
 const MOST_SPLITS: usize = 8;
 
-/// Solves the formulas, splitting on the conditions in order as far as that is needed.
+/// Solves the formulas, splitting on the conditions in order if a moment is not enough.
 pub(super) fn solve(session: &mut Session, formulas: &[Term], conditions: &[Term], deadline: Instant) -> Answer {
-    let conditions = &conditions[conditions.len().saturating_sub(MOST_SPLITS)..];
-    let Some((&condition, rest)) = conditions.split_first() else { return session.solve(formulas, deadline) };
-    if session.values.terms.value(condition).is_some() {
-        return solve(session, formulas, rest, deadline);
+    match session.solve(formulas, if conditions.is_empty() { deadline } else { share(deadline, 24) }) {
+        Answer::Unknown(_) if !conditions.is_empty() => {
+            split(session, formulas, &conditions[conditions.len().saturating_sub(MOST_SPLITS)..], deadline)
+        }
+        answer => answer,
     }
-    match session.solve(formulas, share(deadline, 24)) {
-        Answer::Unknown(_) if Instant::now() < deadline => {}
+}
+
+/// Where a condition fails the query is often easy. Where it holds, the later ones matter too.
+fn split(session: &mut Session, formulas: &[Term], conditions: &[Term], deadline: Instant) -> Answer {
+    let Some((&condition, rest)) = conditions.split_first().filter(|_| Instant::now() < deadline) else {
+        return session.solve(formulas, deadline);
+    };
+    if session.values.terms.value(condition).is_some() {
+        return split(session, formulas, rest, deadline);
+    }
+    let (case, others) = assuming(&mut session.values.terms, formulas, rest, condition, true);
+    match split(session, &case, &others, deadline) {
+        Answer::Unsat => {}
         answer => return answer,
     }
-    for holds in [false, true] {
-        let terms = &mut session.values.terms;
-        let (atom, negated) = if terms.op(condition) == equiv_solver::Op::Not {
-            (terms.args(condition)[0], true)
-        } else {
-            (condition, false)
-        };
-        let mut substitution: Substitution = [(atom, terms.bool(holds != negated))].into_iter().collect();
-        let [mut case, rest] = [formulas, rest]
-            .map(|list| list.iter().map(|&term| terms.substitute(term, &mut substitution)).collect::<Vec<_>>());
-        case.push(if holds { condition } else { terms.not(condition) });
-        match solve(session, &case, &rest, deadline) {
-            Answer::Unsat => {}
-            answer => return answer,
-        }
-    }
-    Answer::Unsat
+    let (case, others) = assuming(&mut session.values.terms, formulas, rest, condition, false);
+    solve(session, &case, &others, deadline)
+}
+
+/// The formulas and the other conditions, in the case that a condition holds or fails.
+fn assuming(
+    terms: &mut Terms,
+    formulas: &[Term],
+    others: &[Term],
+    condition: Term,
+    holds: bool,
+) -> (Vec<Term>, Vec<Term>) {
+    let literal = if holds { condition } else { terms.not(condition) };
+    let value =
+        if terms.op(literal) == Op::Not { (terms.args(literal)[0], Term::FALSE) } else { (literal, Term::TRUE) };
+    let mut substitution: Substitution = [value].into_iter().collect();
+    let [mut case, others] = [formulas, others]
+        .map(|list| list.iter().map(|&term| terms.substitute(term, &mut substitution)).collect::<Vec<_>>());
+    case.push(literal);
+    (case, others)
 }

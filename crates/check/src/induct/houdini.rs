@@ -14,7 +14,7 @@ use super::candidates::{Candidate, Kind};
 use super::product::{Product, STEPS};
 use super::sample::{self, MOST_TURNS, Simulation};
 use super::turn::{dependents, rewritten};
-use crate::prove::{Notation, Session, share};
+use crate::prove::{Notation, Session, most_of, share};
 
 /// The most steps that a run can be expected to replay.
 const LATEST_LEAD: u128 = 1 << 20;
@@ -161,10 +161,11 @@ impl<'h> Houdini<'h> {
         &mut self,
         session: &mut Session,
         claims: &[Term],
-        model: Model,
+        mut model: Model,
         state: &[(Term, Term)],
         deadline: Instant,
     ) {
+        Simulation::pin(&mut model, &session.values.terms, &[claims, &self.context].concat());
         let (terms, mut evaluator, mut claims) =
             (&mut session.values.terms, equiv_solver::Evaluator::new(), claims.iter());
         self.candidates.retain(|_| claims.next().is_some_and(|&claim| evaluator.eval(terms, &model, claim).is_true()));
@@ -294,8 +295,8 @@ impl<'h> Houdini<'h> {
         let claims: Vec<Term> = self.candidates.iter().map(&mut claim).collect();
         let (steps, all) = (terms.substitute(self.product.steps, &mut invariant.substitution), terms.and_all(&claims));
         let query = [steps, terms.not(all)];
-        let parts = if invariant.step.nodes.is_empty() { 3 } else { 2 };
-        match invariant.step.refute(session, &query, share(deadline, parts)) {
+        let slice = if invariant.step.nodes.is_empty() { share(deadline, 3) } else { most_of(deadline) };
+        match invariant.step.refute(session, &query, slice) {
             Answer::Unsat => Some(true),
             _ if Instant::now() >= deadline => None,
             Answer::Sat(model) if self.wake_violated(&mut session.values.terms, invariant, &model) => {

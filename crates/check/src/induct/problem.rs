@@ -85,7 +85,7 @@ impl Problem {
         let sides = [Side::Old, Side::New].map(|side| self.nodes.iter().filter(|node| node.side == side).count());
         if self.tried.is_empty() && sides[0] == sides[1] && !formulas.contains(&Term::FALSE) {
             let all = vec![true; self.nodes.len()];
-            for pair in self.likely_pairs(&all) {
+            for pair in self.likely_pairs(&all).into_iter().take_while(|_| Instant::now() < deadline) {
                 self.attempt(session, Attempt::Pair(pair.0, pair.1, 0), formulas, most_of(deadline));
             }
         }

@@ -32,6 +32,14 @@ impl Simulation {
         self.evaluator.reset();
     }
 
+    /// Writes down the zeros that the model stands for where it is silent on these terms, so that they stay as they are.
+    pub fn pin(model: &mut Model, terms: &Terms, roots: &[Term]) {
+        let mut evaluator = Evaluator::new();
+        for &root in roots {
+            evaluator.eval_extending(terms, model, root, |open, _| Value::zero(terms, terms.sort(open)));
+        }
+    }
+
     /// What the model leaves open is chosen at random.
     pub fn value(&mut self, terms: &Terms, term: Term) -> Value {
         self.evaluator.eval_extending(terms, &mut self.model, term, |open, _| {
@@ -155,13 +163,17 @@ pub(super) fn inputs(
     relevant: &[Term],
     deadline: Instant,
 ) -> Option<Vec<Model>> {
+    let latest = deadline + 2 * deadline.saturating_duration_since(Instant::now());
     let mut answer = session.solve(&[context, wishes].concat(), deadline);
     if !matches!(answer, Answer::Sat(_)) {
-        answer = session.solve(context, deadline + (deadline - Instant::now().min(deadline)));
+        answer = session.solve(context, latest);
     }
     let terms = &mut session.values.terms;
     let first = match answer {
-        Answer::Sat(model) => model,
+        Answer::Sat(mut model) => {
+            Simulation::pin(&mut model, terms, context);
+            model
+        }
         Answer::Unsat => return None,
         Answer::Unknown(_) => Model::new(),
     };
@@ -171,7 +183,7 @@ pub(super) fn inputs(
     let (variables, reads) = (those(|op| matches!(op, Op::Var(_))), those(|op| op == Op::Select));
     simulation.restart(first);
     let mut models = Vec::new();
-    for sample in 0..SAMPLES {
+    for sample in (0..SAMPLES).take_while(|&sample| sample == 0 || Instant::now() < latest) {
         if simulation.holds(terms, constraint) {
             models.push(simulation.model.clone());
         }

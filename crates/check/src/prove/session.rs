@@ -3,7 +3,7 @@
 use std::time::Instant;
 
 use equiv_ir::{Semantics, Types};
-use equiv_solver::{Answer, Means, Solver, Term};
+use equiv_solver::{Answer, Means, Reason, Solver, Term};
 
 use super::{Goal, explain};
 use crate::symbolic::Values;
@@ -57,6 +57,9 @@ impl<'a> Session<'a> {
         let mut options = equiv_solver::Options::default();
         (options.refine, options.reduction, options.log) = (self.options.refine, self.options.reduction, log);
         let mut solver = Solver::new(options);
+        if Instant::now() >= deadline {
+            return (Answer::Unknown(Reason::Timeout), solver);
+        }
         formulas.iter().filter(|&&formula| formula != Term::TRUE).for_each(|&formula| solver.assert(formula));
         let answer = solver.check(&mut self.values.terms, &[], Some(deadline));
         self.method = match solver.means() {
