@@ -134,3 +134,13 @@ fn a_return_leaves_only_the_closure() {
     let identity = |x| x;
     assert_eq!(sign(-3) + sign(identity(3)) * 5, 4);
 }
+
+#[test]
+fn a_cell_in_a_static_keeps_its_value() {
+    struct Shared(Cell<u8>);
+    unsafe impl Sync for Shared {}
+    static SHARED: Shared = Shared(Cell::new(0));
+    let set = || SHARED.0.set(4);
+    set();
+    assert_eq!(SHARED.0.get(), 4);
+}
