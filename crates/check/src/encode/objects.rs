@@ -13,11 +13,11 @@ use super::memory::Region;
 use super::{Executor, State, Stop};
 use crate::symbolic::{CellId, Pointer, Root, Seq, Sym, Unmodelled, Values};
 
-pub(super) const OBJECT_BITS: u32 = 16;
+pub(crate) const OBJECT_BITS: u32 = 16;
 /// An object is smaller than the address space of a process.
 pub(super) const SIZE_BITS: u32 = 47;
 /// An entry of the table of sizes is zero for a dead object. One more bit keeps an object of no bytes alive.
-pub(super) const ENTRY_BITS: u32 = SIZE_BITS + 1;
+pub(crate) const ENTRY_BITS: u32 = SIZE_BITS + 1;
 pub(crate) const FIRST_STACK_OBJECT: u32 = 0x8000;
 pub(super) const FIRST_HEAP_OBJECT: u32 = 0xC000;
 /// The bits of an object's address that are taken to be zero, so that an offset decides alignment.

@@ -6,7 +6,7 @@ use equiv_solver::{Sort, Term, Terms};
 
 use super::Node;
 use super::sample::{self, Simulation};
-use super::turn::{initial_state, turns};
+use super::turn::goes_on;
 use crate::encode::LoopSummary;
 use crate::prove::{Session, share};
 
@@ -58,9 +58,7 @@ pub(super) fn propose(
     deadline: Instant,
 ) -> Vec<Alignment> {
     let terms = &mut session.values.terms;
-    let opening = loops.map(|summary| turns(terms, summary, &initial_state(summary), Term::TRUE, 2));
-    let wishes: Vec<Term> =
-        opening.iter().flatten().flat_map(|turn| turn.facts.iter().copied().chain([turn.repeats])).collect();
+    let wishes = loops.map(|summary| goes_on(terms, summary)).concat();
     let Some(models) = sample::inputs(session, context, &wishes, &[], share(deadline, 16)) else { return Vec::new() };
     let (terms, mut simulation) = (&session.values.terms, Simulation::new());
     let mut count = |model| {

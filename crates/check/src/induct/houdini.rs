@@ -13,7 +13,7 @@ use super::alike::merge_alike;
 use super::candidates::{Candidate, Kind};
 use super::product::{Product, STEPS};
 use super::sample::{self, MOST_TURNS, Simulation};
-use super::turn::{dependents, rewritten};
+use super::turn::{dependents, goes_on, rewritten};
 use crate::prove::{Notation, Session, most_of, share};
 
 /// The most steps that a run can be expected to replay.
@@ -68,11 +68,12 @@ impl<'h> Houdini<'h> {
         let (start, step) = (self.product.start(terms), self.product.step(terms));
         let (mut at_start, mut after_step): (Substitution, Substitution) =
             (start.iter().copied().collect(), step.iter().copied().collect());
-        let mut wishes = [vec![self.product.steps], self.product.step_facts()].concat();
-        if self.product.inner_loops().iter().all(Vec::is_empty) {
-            wishes.extend(
-                wishes.clone().into_iter().map(|wish| terms.substitute(wish, &mut after_step)).collect::<Vec<_>>(),
-            );
+        let inner = self.product.inner_loops().concat();
+        let mut wishes: Vec<Term> = inner.iter().flat_map(|summary| goes_on(terms, summary)).collect();
+        wishes.push(terms.or_all(&inner.iter().map(|summary| summary.entered).collect::<Vec<_>>()));
+        if inner.is_empty() {
+            let first = [vec![self.product.steps], self.product.step_facts()].concat();
+            wishes = first.iter().flat_map(|&wish| [wish, terms.substitute(wish, &mut after_step)]).collect();
         }
         let mut opening = |terms: &mut Terms, roots: &[Term]| {
             roots.iter().map(|&root| terms.substitute(root, &mut at_start)).collect::<Vec<_>>()
@@ -88,14 +89,14 @@ impl<'h> Houdini<'h> {
     /// Drops the guesses that fail in a state, or in those that follow it.
     fn simulate(&mut self, terms: &mut Terms, model: Model, state: &[(Term, Term)], deadline: Instant) {
         let (step, loops) = (self.product.step(terms), self.product.inner_loops().concat());
-        let goes_on = terms.and_all(&[vec![self.product.steps], self.product.step_facts()].concat());
+        let continues = terms.and_all(&[vec![self.product.steps], self.product.step_facts()].concat());
         self.simulation.restart(model);
         self.simulation.assign(terms, state.iter().copied());
         for _ in 0..MOST_TURNS / 2 {
             self.candidates.retain(|candidate| self.simulation.holds(terms, candidate.formula));
             self.dormant.retain(|candidate| self.simulation.holds(terms, candidate.formula));
             if self.simulation.settle(terms, &loops).is_none()
-                || !self.simulation.holds(terms, goes_on)
+                || !self.simulation.holds(terms, continues)
                 || Instant::now() > deadline
             {
                 break;
@@ -265,8 +266,8 @@ impl<'h> Houdini<'h> {
             return;
         };
         let (mut after_step, latest) = (self.product.step(terms).into_iter().collect(), terms.bv(64, LATEST_LEAD));
-        let goes_on = terms.substitute(self.product.steps, &mut after_step);
-        let wishes = [self.product.steps, terms.not(goes_on), terms.ule(self.product.count, latest)];
+        let continues = terms.substitute(self.product.steps, &mut after_step);
+        let wishes = [self.product.steps, terms.not(continues), terms.ule(self.product.count, latest)];
         let wishes = wishes.map(|wish| terms.substitute(wish, &mut invariant.substitution));
         session.leads.push([&invariant.step.facts[..], &wishes, &[terms.not(claim)]].concat());
     }
@@ -276,7 +277,8 @@ impl<'h> Houdini<'h> {
         let (known, mut evaluator) = (self.candidates.len(), equiv_solver::Evaluator::new());
         let is_violated = |candidate: &mut Candidate| {
             let formula = terms.substitute(candidate.formula, &mut invariant.substitution);
-            candidate.kind == Kind::Derived && !evaluator.eval(terms, model, formula).is_true()
+            matches!(candidate.kind, Kind::Derived | Kind::Progression)
+                && !evaluator.eval(terms, model, formula).is_true()
         };
         self.candidates
             .extend(self.dormant.extract_if(.., is_violated).map(|candidate| Candidate { subject: None, ..candidate }));

@@ -4,7 +4,7 @@ use std::time::Instant;
 
 use equiv_solver::{Answer, ArrayValue, BitVec, Evaluator, Model, Op, Sort, SortKind, Term, Terms, Value};
 
-use crate::encode::LoopSummary;
+use crate::encode::{ENTRY_BITS, LoopSummary, OBJECT_BITS};
 use crate::prove::Session;
 
 /// The most turns of one loop in a sample, and of all loops together.
@@ -110,7 +110,7 @@ impl Simulation {
     fn changed(&mut self, terms: &Terms, variable: Term, reads: &[Term], small: bool) -> Value {
         let sort = terms.sort(variable);
         let (Value::Array(mut array), SortKind::Array(_, element), true) =
-            (self.value(terms, variable), terms.kind(sort), self.rng.bool())
+            (self.value(terms, variable), terms.kind(sort), self.rng.bool() && !is_table_of_sizes(terms, sort))
         else {
             return random(terms, sort, &mut self.rng, small);
         };
@@ -120,6 +120,11 @@ impl Simulation {
         }
         Value::Array(array)
     }
+}
+
+/// Such a table is best large throughout, so that runs stay inside their objects.
+fn is_table_of_sizes(terms: &Terms, sort: Sort) -> bool {
+    matches!(terms.kind(sort), SortKind::Array(index, _) if terms.kind(index) == SortKind::BitVec(OBJECT_BITS))
 }
 
 fn random(terms: &Terms, sort: Sort, rng: &mut fastrand::Rng, small: bool) -> Value {
@@ -136,9 +141,9 @@ fn random(terms: &Terms, sort: Sort, rng: &mut fastrand::Rng, small: bool) -> Va
             },
         )),
         SortKind::Array(index, element) => {
-            let is_sizes = terms.kind(index) == SortKind::BitVec(16);
+            let is_sizes = is_table_of_sizes(terms, sort);
             let mut array = ArrayValue::new(if is_sizes {
-                Value::BitVec(BitVec::new(48, 1 << 46))
+                Value::BitVec(BitVec::new(ENTRY_BITS, 1 << (ENTRY_BITS - 2)))
             } else {
                 random(terms, element, rng, small)
             });
@@ -165,19 +170,21 @@ pub(super) fn inputs(
 ) -> Option<Vec<Model>> {
     let latest = deadline + 2 * deadline.saturating_duration_since(Instant::now());
     let mut answer = session.solve(&[context, wishes].concat(), deadline);
-    if !matches!(answer, Answer::Sat(_)) {
+    let wishes_hold = matches!(answer, Answer::Sat(_));
+    if !wishes_hold {
         answer = session.solve(context, latest);
     }
     let terms = &mut session.values.terms;
+    let required = [context, if wishes_hold { wishes } else { &[] }].concat();
     let first = match answer {
         Answer::Sat(mut model) => {
-            Simulation::pin(&mut model, terms, context);
+            Simulation::pin(&mut model, terms, &required);
             model
         }
         Answer::Unsat => return None,
         Answer::Unknown(_) => Model::new(),
     };
-    let (constraint, mut simulation) = (terms.and_all(context), Simulation::new());
+    let (constraint, mut simulation) = (terms.and_all(&required), Simulation::new());
     let all = terms.post_order(&[context, wishes, relevant].concat());
     let those = |test: fn(Op) -> bool| all.iter().copied().filter(|&term| test(terms.op(term))).collect::<Vec<_>>();
     let (variables, reads) = (those(|op| matches!(op, Op::Var(_))), those(|op| op == Op::Select));

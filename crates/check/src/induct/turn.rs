@@ -169,3 +169,15 @@ pub(super) fn assume_repeating(terms: &mut Terms, summary: &mut LoopSummary) {
         .for_each(|variable| variable.next = terms.substitute(variable.next, &mut substitution));
     summary.body.loops.iter_mut().for_each(|inner| assume_repeating(terms, inner));
 }
+
+/// That the innermost loops of a nest make two turns, if they are entered, on an input that is inside the claim.
+pub(super) fn goes_on(terms: &mut Terms, summary: &LoopSummary) -> Vec<Term> {
+    let opening = turns(terms, summary, &initial_state(summary), summary.entered, 2);
+    if let Some(first) = opening.first().filter(|first| !first.loops.is_empty()) {
+        let entered = first.loops.iter().map(|inner| inner.entered).collect::<Vec<_>>();
+        let enters = terms.or_all(&entered);
+        return first.loops.iter().flat_map(|inner| goes_on(terms, inner)).chain([enters]).collect();
+    }
+    let repeats = terms.implies(summary.entered, opening[1].repeats);
+    opening.into_iter().flat_map(|turn| turn.facts).chain([repeats]).collect()
+}
