@@ -41,14 +41,16 @@ impl Arith {
         }
         let mut random = fastrand::Rng::with_seed(round);
         let phase = round % CUT_PERIOD;
-        if phase % 2 == 1 && self.branch_where_thin(sat) || phase == 2 && self.branch_on_lattice(sat) {
+        // Other branches would undo the work of those along thin directions, so each kind gets a stretch of rounds.
+        let is_thin_turn = round - (1 << round.ilog2()) < (1 << round.ilog2()) / 2;
+        if is_thin_turn && self.branch_where_thin(sat) || phase == 2 && self.branch_on_lattice(sat) {
             return false;
         }
         let column = fractional[random.usize(..fractional.len())];
         if phase != 0 || !self.cut(column, sat) {
             let narrowest = fractional.iter().filter_map(|&column| Some((self.range(column)?, column))).min();
             let column = narrowest.filter(|_| random.bool()).map_or(column, |(_, column)| column);
-            self.atom(column, self.columns[column.index()].value.clone(), sat);
+            self.branch_on(vec![(column, Rational::ONE)], sat);
         }
         false
     }
@@ -70,8 +72,10 @@ impl Arith {
 
     /// Adds the atom that cuts the fractional value of `form` out of its range.
     pub(super) fn branch_on(&mut self, form: super::Sum, sat: &mut Sat) {
-        let constant = -&self.value_of(&form).floor();
-        self.at_most_zero(Linear { parts: form, constant }, sat);
+        let floor = self.value_of(&form).floor();
+        let below = self.at_most_zero(Linear { parts: form, constant: -&floor }, sat);
+        // Going toward zero first keeps the search from drifting off along an unbounded direction.
+        self.branch = Some(below.when(!floor.is_negative()));
     }
 
     pub(super) fn range(&self, column: Column) -> Option<Delta> {

@@ -140,6 +140,8 @@ pub(crate) struct Arith {
     propagator: propagate::Propagator,
     integer_rounds: u64,
     thin_directions: Vec<Sum>,
+    /// The side of the newest branch to try first.
+    branch: Option<Lit>,
     /// The cost of the pivots so far, in entries of machine size, and what it may reach.
     pub work: u64,
     pub work_limit: u64,
@@ -218,6 +220,9 @@ impl Arith {
     /// The truth of an atom at the current values: deciding it that way costs no pivot.
     pub fn phase(&self, var: usize) -> Option<bool> {
         let (column, limit) = self.atoms.get(var)?.as_ref()?;
+        if let Some(branch) = self.branch.filter(|branch| branch.var() == var) {
+            return Some(branch.is_positive());
+        }
         Some(self.columns[column.index()].value <= *limit)
     }
 

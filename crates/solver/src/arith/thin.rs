@@ -21,6 +21,8 @@ struct Basis {
     weights: Vec<f64>,
     /// For each vector, the form that gives a point's coordinate along it.
     forms: Vec<Vec<Rational>>,
+    /// Orthogonal directions in which real variables move freely. They are projected out.
+    slides: Vec<Vec<f64>>,
     /// The Gram-Schmidt vectors so far.
     orthogonal: Vec<Vec<f64>>,
 }
@@ -37,6 +39,17 @@ fn add_multiple(rows: &mut [Vec<Rational>], target: usize, factor: &Rational, so
 }
 
 impl Basis {
+    /// A vector as the reduction sees it.
+    fn scaled(&self, vector: &[Rational]) -> Vec<f64> {
+        let mut scaled: Vec<f64> =
+            vector.iter().zip(&self.weights).map(|(value, weight)| value.to_f64() * weight).collect();
+        for slide in &self.slides {
+            let share = dot(&scaled, slide) / dot(slide, slide);
+            scaled.iter_mut().zip(slide).for_each(|(x, y)| *x -= share * y);
+        }
+        scaled
+    }
+
     fn reduce(&mut self) {
         for _ in 0..MAX_STEPS {
             let next = self.orthogonal.len();
@@ -61,14 +74,7 @@ impl Basis {
     /// The part of a vector that is orthogonal to the earlier ones, and its share of the last of them. `None` if it
     /// was shortened by so much that rounding errors call for another pass.
     fn shorten(&mut self, at: usize) -> Option<(Vec<f64>, f64)> {
-        let scaled = |basis: &Basis, at: usize| {
-            basis.vectors[at]
-                .iter()
-                .zip(&basis.weights)
-                .map(|(value, weight)| value.to_f64() * weight)
-                .collect::<Vec<f64>>()
-        };
-        let (mut rest, mut shares, mut is_exact) = (scaled(self, at), Vec::new(), true);
+        let (mut rest, mut shares, mut is_exact) = (self.scaled(&self.vectors[at]), Vec::new(), true);
         for earlier in (0..at).rev() {
             let share =
                 dot(&rest, &self.orthogonal[earlier]) / dot(&self.orthogonal[earlier], &self.orthogonal[earlier]);
@@ -76,7 +82,7 @@ impl Basis {
             if times != 0 {
                 add_multiple(&mut self.vectors, at, &-&Rational::from(times), earlier);
                 add_multiple(&mut self.forms, earlier, &times.into(), at);
-                rest = scaled(self, at);
+                rest = self.scaled(&self.vectors[at]);
                 is_exact &= times.unsigned_abs() < 1 << 10;
             }
             shares.push(share - times as f64);
@@ -92,7 +98,7 @@ impl Arith {
     /// Forms over the integer variables that are bounded together, the thinnest first. None if there are too many.
     pub(super) fn thin_directions(&self) -> Vec<Sum> {
         let is_free = |part: &(Column, Rational)| !self.columns[part.0.index()].is_fixed();
-        let bounded = self.columns_where(|data| data.is_integer).into_iter().filter_map(|column| {
+        let bounded = self.columns_where(|_| true).into_iter().filter_map(|column| {
             let sum: Sum = self.expansion(column).into_iter().filter(is_free).collect();
             Some((sum, 1.0 / (self.range(column)?.real.to_f64() + LEAST_WIDTH)))
         });
@@ -109,12 +115,14 @@ impl Arith {
         let greatest =
             constraints.iter().flat_map(|(sum, _)| sum).map(|part| part.1.abs().to_f64()).fold(1.0, f64::max);
         constraints.extend(variables.iter().map(|&variable| (vec![(variable, Rational::ONE)], 1e-3 / greatest)));
-        let column = |&variable: &Column| {
+        let column = |&variable: &Column| -> Vec<Rational> {
             constraints
                 .iter()
                 .map(|(sum, _)| super::lattice::coefficient(sum, variable).cloned().unwrap_or_default())
                 .collect()
         };
+        let (variables, reals): (Vec<Column>, Vec<Column>) =
+            variables.iter().partition(|variable| self.columns[variable.index()].is_integer);
         let mut basis = Basis {
             vectors: variables.iter().map(column).collect(),
             weights: constraints.iter().map(|constraint| constraint.1).collect(),
@@ -122,8 +130,12 @@ impl Arith {
                 .iter()
                 .map(|own| variables.iter().map(|other| i64::from(own == other).into()).collect())
                 .collect(),
+            slides: Vec::new(),
             orthogonal: Vec::new(),
         };
+        for vector in reals.iter().map(column) {
+            basis.slides.push(basis.scaled(&vector));
+        }
         basis.reduce();
         basis
             .forms

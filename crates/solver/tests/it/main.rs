@@ -3,6 +3,7 @@
 mod brute_force;
 mod formulas;
 mod hard;
+mod planted;
 mod printing;
 mod sessions;
 mod values;

@@ -21,7 +21,6 @@ fn check(terms: &mut Terms, op: Op, constants: &[Term]) {
     let expected = terms.constant(terms.sort(closed), Model::new().eval(terms, closed));
     formulas.push(terms.ne(open, expected));
     let script = terms.to_smtlib(&formulas, "unsat");
-    println!("{script}(reset)");
     assert!(!script.contains(&format!("({} ", terms.show_op(op))) || op > Op::FpToBits, "{script}");
     // The axiom of a splice is outside the decided fragments, so it is instantiated here at the index that is read.
     let index = terms.show(*constants.get(3).unwrap_or(&expected));
