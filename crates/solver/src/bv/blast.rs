@@ -27,7 +27,7 @@ pub(crate) struct Blaster {
     /// Which terms start as free inputs.
     abstracts: fn(&Terms, Term) -> bool,
     /// The free bits of each operator, by those of its operands: terms that differ only in their wiring share them.
-    results: FxHashMap<(Op, Vec<Box<[Bit]>>), Word>,
+    results: FxHashMap<(Op, Vec<Word>), Word>,
     undefined: FxHashSet<Term>,
     /// The terms whose bits are free inputs, each with the first of those gates.
     sources: Vec<(usize, Term)>,
@@ -143,7 +143,7 @@ impl Blaster {
     }
 
     fn free_result(&mut self, terms: &Terms, term: Term) -> Result<Word, Reason> {
-        let mut operands: Vec<Box<[Bit]>> = terms.args(term).iter().map(|arg| self.words[arg].clone()).collect();
+        let mut operands: Vec<Word> = terms.args(term).iter().map(|arg| self.words[arg].to_vec()).collect();
         operands[commuting_operands(terms.op(term))].sort_unstable();
         let key = (terms.op(term), operands);
         if let Some(word) = self.results.get(&key) {

@@ -25,7 +25,7 @@ fn float(format: FloatFormat, bits: u128) -> Value {
 fn operands(rng: &mut fastrand::Rng, format: FloatFormat) -> [u128; 3] {
     let mut next = || random_bits(rng, format.width()).to_u128();
     let (first, near) = (next(), next() & 1 == 1);
-    let low = (1 << (format.significand + 1)) - 1 | 1 << (format.width() - 1);
+    let low = ((1 << (format.significand + 1)) - 1) | 1 << (format.width() - 1);
     [first, if near { first ^ (next() & low) } else { next() }, next()]
 }
 

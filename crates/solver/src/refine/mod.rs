@@ -9,6 +9,7 @@ mod mixed;
 mod profile;
 mod rungs;
 mod simplify;
+mod split;
 mod substitute;
 mod sweep;
 #[cfg(test)]

@@ -6,7 +6,7 @@ use rustc_hash::FxHashSet;
 use super::bits::{Allowance, BitSolver};
 use super::profile::Profile;
 use super::whole::WholeCircuit;
-use super::{Finding, Verdict, guess, holds, integers, sweep};
+use super::{Finding, Verdict, guess, holds, integers, split, sweep};
 use crate::bv::normal::Normalizer;
 use crate::engine::{Engine, Outcome};
 use crate::query::Query;
@@ -18,6 +18,8 @@ const INTEGER_CONFLICTS: u64 = 120;
 const EVALUATIONS: u64 = 4_000;
 const GATE_PASSES: u64 = 1_000_000;
 const DIAGRAM_STEPS: u64 = 30_000;
+/// How many terms the cases of a split may have in all, were it made at the first level.
+const SPLIT_TERMS: usize = 3_000;
 /// With no more free bits than this, trying them all comes first.
 const ENUMERABLE_BITS: u64 = 16;
 /// With more free bits than this, decision diagrams have no chance.
@@ -91,7 +93,11 @@ impl<'a> Rungs<'a> {
             if level > 0 {
                 self.bits.commit(terms, query, &self.formulas)?;
             }
-            if let Some(verdict) = self.try_level(terms, query, level)? {
+            let mut verdict = self.try_level(terms, query, level)?;
+            if verdict.is_none() && level % 2 == 1 {
+                verdict = self.try_splitting(terms, query, level)?;
+            }
+            if let Some(verdict) = verdict {
                 return Ok(self.in_terms_of(&original, verdict));
             }
         }
@@ -139,7 +145,9 @@ impl<'a> Rungs<'a> {
             (true, Self::try_guessing),
             (profile.has_functions, Self::try_congruence),
             (
-                !is_tiny && profile.free_bits <= DIAGRAM_BITS && (level > 1 || !profile.has_functions),
+                !is_tiny
+                    && profile.free_bits <= DIAGRAM_BITS
+                    && (level > 1 || profile.bitwise > 0 || !profile.has_functions),
                 Self::try_whole_circuit,
             ),
             (
@@ -155,6 +163,16 @@ impl<'a> Rungs<'a> {
     /// `effort`, or more if the conflicts of the bit-level loop have been dear, so that the others keep their share.
     fn matched(&self, effort: u64) -> u64 {
         (self.bits.propagations() / PROPAGATIONS).clamp(effort, GROWTH * effort)
+    }
+
+    fn try_splitting(&mut self, terms: &mut Terms, query: &mut Query, level: u32) -> Attempt {
+        let budget = SPLIT_TERMS * GROWTH.pow(level) as usize;
+        let verdict =
+            query.quietly(|query| split::decide(terms, query, self.normalizer, &self.formulas, budget, level + 1))?;
+        if let Some(Verdict::Unsat(needed)) = &verdict {
+            conclude(query, "one case for each path", Means::Algebraic, needed);
+        }
+        Ok(verdict)
     }
 
     /// At the first level, no costly operator gets its circuit.

@@ -170,7 +170,7 @@ impl Diagrams {
             return Some(entry[3] ^ complement);
         }
         self.steps_left = self.steps_left.checked_sub(1)?;
-        if self.steps_left % 0x4000 == 0 && self.deadline.is_some_and(|deadline| Instant::now() >= deadline) {
+        if self.steps_left.is_multiple_of(0x4000) && self.deadline.is_some_and(|deadline| Instant::now() >= deadline) {
             return None;
         }
         let level = self.level(f).min(self.level(g)).min(self.level(h));

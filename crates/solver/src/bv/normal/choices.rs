@@ -55,6 +55,16 @@ pub(super) fn join_choices(context: &mut Context, op: Op, args: &[Term]) -> Opti
         .then(|| formula!(terms, ([Ite] condition { terms.make(op, &[a, x]) } { terms.make(op, &[b, y]) })))
 }
 
+/// A slice of a choice among joined words is a choice among slices, if that takes each of them apart.
+pub(super) fn slice_of_choice(context: &mut Context, op: Op, args: &[Term]) -> Option<Term> {
+    let terms = &mut *context.terms;
+    let (Op::Extract(..), Some([condition, yes, no])) = (op, branches(terms, args[0])) else { return None };
+    is_small_tree(terms, args[0], |leaf| matches!(terms.op(leaf), Op::Concat | Op::Const(_))).then(|| {
+        let [yes, no] = [yes, no].map(|branch| terms.make(op, &[branch]));
+        terms.ite(condition, yes, no)
+    })
+}
+
 /// `ite c (ite d x y) y = ite (c and d) x y`, and its three mirror images.
 pub(super) fn nested_choice(context: &mut Context, _: Op, args: &[Term]) -> Option<Term> {
     let terms = &mut *context.terms;

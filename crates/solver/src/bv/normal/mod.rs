@@ -185,7 +185,8 @@ fn rules_for(terms: &Terms, op: Op, args: &[Term]) -> &'static [NormalRule] {
             "chained division" => chained_division
         ],
         Op::Concat | Op::Extract(..) | Op::ZeroExtend(_) | Op::SignExtend(_) => rules![
-            FIXED => fixed_value, CHOICE => lift_choice, "joined choices" => join_choices, FIXED => unsigned_form,
+            FIXED => fixed_value, CHOICE => lift_choice, "joined choices" => join_choices, "joined choices" => slice_of_choice,
+            FIXED => unsigned_form,
             SLICES => regroup_slices, RING => same_polynomial
         ],
         Op::BvUlt | Op::BvSlt => rules![

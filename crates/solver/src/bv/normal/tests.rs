@@ -80,6 +80,12 @@ fn bit_vector_rules_keep_the_value() {
         let root = formula!(t, (eq (eq narrow exact) (ult exact { t.bv(wide, 8) })));
         coverage.check(t, root, assert_always_equal);
     }
+    for (high, low) in [(3, 1), (2, 2), (1, 0)] {
+        let Generator { mut terms, variables, .. } = Generator::new(0, &[2, 2]);
+        let (t, a, b) = (&mut terms, variables[0], variables[1]);
+        let root = formula!(t, ([Extract(high, low)] ([Ite] (ult a b) (concat a b) (concat b a))));
+        coverage.check(t, root, assert_always_equal);
+    }
     for seed in 0..200 {
         let (mut terms, comparisons) = offset_comparisons(seed);
         let root = terms.and_all(&comparisons);

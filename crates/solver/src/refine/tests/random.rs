@@ -5,7 +5,10 @@ use crate::bv::testing::*;
 use crate::{Answer, Evaluator, Model, Options, Refine, Solver, Sort, Term};
 
 fn solver(seed: u64) -> Solver {
-    Solver::new(Options { refine: if seed % 4 == 0 { Refine::Eager } else { Refine::Lazy }, ..Options::default() })
+    Solver::new(Options {
+        refine: if seed.is_multiple_of(4) { Refine::Eager } else { Refine::Lazy },
+        ..Options::default()
+    })
 }
 
 /// Formulas that all hold in one random model.

@@ -4,7 +4,7 @@ use crate::bv::normal::Normalizer;
 use crate::bv::testing::*;
 use crate::query::Query;
 use crate::refine::whole::WholeCircuit;
-use crate::refine::{Finding, holds, integers, sweep};
+use crate::refine::{Finding, Verdict, holds, integers, split, sweep};
 use crate::{Means, Model, Op, Options, Sort, Stats, Term, Terms};
 
 const ARITHMETIC: [Op; 10] =
@@ -84,4 +84,28 @@ fn sweeping_keeps_the_value() {
         changed += usize::from(swept[0] != formula);
     }
     assert!(changed > 5, "only {changed} formulas changed");
+}
+
+#[test]
+fn splitting_keeps_the_answer() {
+    let mut decided = 0;
+    for seed in 0..300 {
+        let mut generator = Generator::new(seed, &[3, 3]);
+        generator.binary = &[Op::BvAdd, Op::BvXor];
+        let wide = generator.terms.bv_sort(32);
+        let formulas = [(); 2].map(|()| {
+            let (condition, [a, b, c]) = (generator.term(Sort::BOOL, 2), [(); 3].map(|()| generator.term(wide, 1)));
+            let choice = generator.terms.ite(condition, a, b);
+            generator.terms.make([Op::Eq, Op::BvUlt][seed as usize % 2], &[choice, c])
+        });
+        let terms = &mut generator.terms;
+        match with_query(|query| split::decide(terms, query, &mut Normalizer::default(), &formulas, 10_000, 2)).unwrap()
+        {
+            Some(Verdict::Unsat(needed)) => assert_contradictory(terms, seed, &needed),
+            Some(Verdict::Sat(model)) => assert!(holds(terms, &model, &formulas), "seed {seed}"),
+            None => continue,
+        }
+        decided += 1;
+    }
+    assert!(decided > 100, "only {decided} were split");
 }
