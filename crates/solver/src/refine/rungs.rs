@@ -227,7 +227,8 @@ impl<'a> Rungs<'a> {
 
     fn try_whole_circuit(&mut self, terms: &mut Terms, query: &mut Query, effort: u64) -> Attempt {
         let Some(whole) = self.whole.get(|| WholeCircuit::new(terms, query, &self.formulas)) else { return Ok(None) };
-        let enumerated = whole.enumerate(terms, query, GATE_PASSES * effort).map(|found| (found, "every input, tried"));
+        let passes = GATE_PASSES * effort * if self.profile.free_bits <= ENUMERABLE_BITS { GROWTH * GROWTH } else { 1 };
+        let enumerated = whole.enumerate(terms, query, passes).map(|found| (found, "every input, tried"));
         let drawn = || Some((whole.draw_diagrams(terms, query, DIAGRAM_STEPS * effort)?, "decision diagrams"));
         let Some((finding, rule)) = enumerated.or_else(drawn) else { return Ok(None) };
         self.whole = Slot::Spent;

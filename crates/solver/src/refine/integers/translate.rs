@@ -1,6 +1,7 @@
 //! From formulas over words to formulas over integers.
 
 use dashu_int::IBig;
+use dashu_int::ops::BitTest;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::numbers::{Number, Numbers};
@@ -10,6 +11,8 @@ use crate::{Op, Sort, Term, Terms};
 
 /// How many earlier applications of a function each one is compared with.
 const MAX_RIVALS: usize = 4;
+/// How many times wider than its word a number may grow.
+const MAX_GROWTH: usize = 5;
 
 pub(super) struct Translator<'a> {
     pub numbers: Numbers<'a>,
@@ -85,7 +88,9 @@ impl<'a> Translator<'a> {
             self.leaves.extend((is_leaf && sort == Sort::BOOL).then_some((term, formula)));
             self.formulas.insert(term, formula);
         } else {
-            let number = match self.word(term, op, &args) {
+            // Repeated squaring doubles the digits each time, so past a point the word is simply unknown.
+            let digits = MAX_GROWTH * terms.width(term).max(32) as usize;
+            let number = match self.word(term, op, &args).filter(|number| number.bounds.reach().bit_len() <= digits) {
                 Some(number) if number.polynomial.is_too_large() => self.numbers.named(&number),
                 Some(number) => number,
                 None => {

@@ -184,6 +184,15 @@ fn one_more_step_of_a_triangular_number() {
 }
 
 #[test]
+fn newtons_iteration_inverts_odd_words() {
+    let t = &mut Terms::new();
+    let ([a], [one, two]) = (words(t, 16), numbers(t, 16, [1, 2]));
+    let inverse = (0..16).fold(one, |x, _| formula!(t, (bv_mul x (bv_sub two (bv_mul a x)))));
+    let claim = formula!(t, (implies (eq (bv_and a one) one) (eq (bv_mul a inverse) one)));
+    prove(t, claim);
+}
+
+#[test]
 fn a_bit_trick_under_many_products() {
     let t = &mut Terms::new();
     let [seed, key] = words(t, 64);
