@@ -152,6 +152,13 @@ impl<I: Iterator<Item = S>, S: IntoIterator<IntoIter = U>, U: Iterator> Iterator
     type Item = U::Item;
 
     fn next(&mut self) -> Option<U::Item> {
+        if implements::<U>("Single") {
+            loop {
+                if let Some(item) = S::into_iter(self.source.next()?).next() {
+                    return Some(item);
+                }
+            }
+        }
         loop {
             if let Some(item) = draw(&mut self.front, |inner| U::next(inner)) {
                 return Some(item);

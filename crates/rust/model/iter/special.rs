@@ -1,4 +1,4 @@
-//! The kinds of iterator for which std takes a short cut that can be observed, by how often it draws an item.
+//! The kinds of iterator for which std takes a short cut; most can be observed, by how often it draws an item.
 
 /// The iterators that std's `zip` indexes, rather than asking them for an item that it may not use.
 trait Indexed {}
@@ -56,3 +56,8 @@ impl<I, F> RunsCode for Map<I, F> {}
 impl<I> RunsCode for Cloned<I> {}
 
 impl<A: RunsCode, B> RunsCode for Zip<A, B> {}
+
+/// The iterators of at most one item, which `flatten` need not keep.
+trait Single {}
+
+impl<T> Single for AtMostOne<T> {}
