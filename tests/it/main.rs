@@ -10,4 +10,5 @@ mod fixtures;
 mod formats;
 mod integrations;
 mod passes;
+mod rules;
 mod support;

@@ -37,6 +37,8 @@ pub enum Command {
     Explain(Explain),
     /// Run LLVM's passes one at a time, and name the first that breaks a function
     Passes(Passes),
+    /// Prove peephole and dataflow rules sound, or show where they fail
+    Rules(Rules),
     /// Run the solver alone, on an SMT-LIB 2.6 script
     Solve(Solve),
     /// Merge the JSON of several shards, and write it in any format
@@ -101,6 +103,27 @@ pub struct Passes {
     pub lang: Option<Language>,
     #[command(flatten)]
     pub flags: Flags,
+    #[command(flatten)]
+    pub output: Output,
+}
+
+#[derive(Debug, Args)]
+#[command(after_help = "Exit codes: 0 all sound, 1 some unsound, 3 some unknown and none unsound, 2 error.")]
+pub struct Rules {
+    /// The rules; `-` is standard input
+    pub file: PathBuf,
+    /// Only this rule
+    #[arg(long = "rule", value_name = "NAME")]
+    pub rules: Vec<String>,
+    /// The time for each rule [default: 10]
+    #[arg(long, value_name = "SECONDS", value_parser = seconds)]
+    pub timeout: Option<Duration>,
+    /// Show each verification condition, and how it was decided
+    #[arg(long)]
+    pub explain: bool,
+    /// Rules checked side by side [default: all cores]
+    #[arg(long, short, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=1024))]
+    pub jobs: Option<u16>,
     #[command(flatten)]
     pub output: Output,
 }

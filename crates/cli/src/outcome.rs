@@ -33,8 +33,9 @@ impl Findings {
         Self { format: FORMAT, ..Self::default() }
     }
 
+    /// The results with a verdict, or with its counterpart for rules.
     pub fn with(&self, verdict: Verdict) -> impl Iterator<Item = &Outcome> {
-        self.results.iter().filter(move |outcome| outcome.verdict == verdict)
+        self.results.iter().filter(move |outcome| outcome.verdict.general() == verdict)
     }
 
     pub fn exit_code(&self) -> u8 {
@@ -71,6 +72,19 @@ pub enum Verdict {
     #[default]
     Unknown,
     Equivalent,
+    Unsound,
+    Sound,
+}
+
+impl Verdict {
+    /// The verdict on functions that counts the same for the build.
+    pub fn general(self) -> Self {
+        match self {
+            Self::Unsound => Self::Different,
+            Self::Sound => Self::Equivalent,
+            other => other,
+        }
+    }
 }
 
 /// The strongest means that a verdict needed.
@@ -96,6 +110,9 @@ pub struct Outcome {
     /// Under `equiv passes`, the pipeline of the step.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub pass: Option<String>,
+    /// Under `equiv rules`, the keywords of the clauses that are the old and the new side.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub clauses: Option<[String; 2]>,
     /// Where the new side is defined.
     pub file: String,
     pub line: usize,
@@ -140,7 +157,7 @@ impl Outcome {
 
     /// Whether it fails the build.
     pub fn fails(&self) -> bool {
-        self.verdict != Verdict::Equivalent && self.accepted.is_none()
+        self.verdict.general() != Verdict::Equivalent && self.accepted.is_none()
     }
 }
 

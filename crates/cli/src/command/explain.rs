@@ -1,6 +1,6 @@
 //! `equiv explain`: the work behind each verdict.
 
-use equiv_check::{Note, Version};
+use equiv_check::Version;
 use equiv_ir::Module;
 
 use super::check::Files;
@@ -28,14 +28,15 @@ pub fn run(args: &Explain, colour: bool) -> Result<u8> {
         }
         let judged = comparer.conclude(prepared, true)?;
         let own = Findings { results: vec![judged.outcome], ..Findings::new() };
-        let steps = report::printable(&judged.steps.iter().map(step).collect::<String>());
+        let steps =
+            report::printable(&judged.steps.iter().map(|note| step(&note.title, &note.lines)).collect::<String>());
         report::print(&format!("{steps}{}\n", Human::new(colour).findings(&own, Detail::Full)))?;
         findings.results.extend(own.results);
     }
     Ok(findings.exit_code())
 }
 
-fn step(Note { title, lines, .. }: &Note) -> String {
+pub fn step(title: &str, lines: &[String]) -> String {
     let body: String = lines
         .iter()
         .flat_map(|text| text.split('\n'))

@@ -4,6 +4,7 @@ mod check;
 mod diff;
 mod explain;
 mod merge;
+mod rules;
 mod solve;
 
 use clap::CommandFactory;
@@ -27,6 +28,7 @@ pub fn run(cli: Cli, colour: bool) -> Result<u8> {
         Command::Explain(args) => explain::run(&args, colour),
         Command::Report(args) => report::write(merge::run(&args.files)?, &args.output, Detail::Summary, colour),
         Command::Passes(args) => report::write(crate::passes::run(&args)?, &args.output, Detail::Summary, colour),
+        Command::Rules(args) => rules::run(&args, colour),
         Command::Solve(args) => solve::run(&args),
         Command::Completions { shell } => {
             let mut script = Vec::new();

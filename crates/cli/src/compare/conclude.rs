@@ -203,7 +203,7 @@ fn unknown(unknown: Unknown, outcome: &mut Outcome) {
     (outcome.reason, outcome.covered, outcome.help) = (Some(unknown.reason), unknown.covered, unknown.help);
 }
 
-fn method(method: equiv_check::Method) -> Method {
+pub fn method(method: equiv_check::Method) -> Method {
     match method {
         equiv_check::Method::Identical => Method::Identical,
         equiv_check::Method::Testing => Method::Testing,

@@ -20,11 +20,12 @@ use crate::input::Language;
 use crate::outcome::{Outcome, Verdict};
 use crate::pairing::{self, Pair};
 use crate::value::Notation;
+pub use conclude::method;
 use conclude::{Conclusion, Task};
 use constructed::Maker;
 
 /// The checker is abandoned when it runs past its time by this share of it.
-const GRACE: f64 = 0.05;
+pub const GRACE: f64 = 0.05;
 const WORDING_TIME: Duration = Duration::from_secs(2);
 const DEPENDENT_SHARE: f64 = 0.02;
 
@@ -292,7 +293,7 @@ fn assumptions(terms: &Terms) -> Vec<String> {
     flags.chain(terms.assume.iter().map(|expression| format!("--assume '{expression}'"))).collect()
 }
 
-fn give_up(outcome: &mut Outcome, failure: Failure, timeout: Duration) {
+pub fn give_up(outcome: &mut Outcome, failure: Failure, timeout: Duration) {
     let (reason, help) = match failure {
         Failure::Overran => (format!("the time ran out after {timeout:?}"), "allow more with --timeout"),
         Failure::Bug(bug) => {

@@ -9,7 +9,7 @@ use crate::outcome::{Findings, Outcome, Verdict};
 pub fn annotations(findings: &Findings) -> String {
     let mut text = String::new();
     for outcome in findings.with(Verdict::Different).chain(findings.with(Verdict::Unknown)) {
-        let level = match outcome.verdict {
+        let level = match outcome.verdict.general() {
             _ if !outcome.fails() => "notice",
             Verdict::Different => "error",
             _ => "warning",
@@ -36,7 +36,7 @@ pub fn append_summary(findings: &Findings) -> Result<()> {
 fn summary(findings: &Findings) -> String {
     let one_line = |text: &str| escape(text).replace('\n', "&#10;");
     let section = |outcome: &Outcome| {
-        let (open, mark) = if outcome.verdict == Verdict::Different { (" open", '×') } else { ("", '?') };
+        let (open, mark) = if outcome.verdict.general() == Verdict::Different { (" open", '×') } else { ("", '?') };
         let (headline, details) = (one_line(&wording::headline(outcome)), one_line(&wording::details(outcome)));
         let place = one_line(&format!("{}:{}", outcome.file, outcome.line));
         format!("<details{open}><summary>{mark} {headline}</summary><pre>{place}&#10;{details}</pre></details>\n")

@@ -10,7 +10,7 @@ const STYLE: &str = include_str!("page.css");
 pub fn page(findings: &Findings) -> String {
     let tally = wording::tally(findings);
     let mut results: Vec<&Outcome> = findings.results.iter().collect();
-    results.sort_by_key(|outcome| outcome.verdict);
+    results.sort_by_key(|outcome| outcome.verdict.general());
     let sections: String = results.into_iter().map(section).collect();
     let asides: String = wording::asides(findings).iter().map(|aside| format!("<p>{}</p>\n", escape(aside))).collect();
     format!(
@@ -24,9 +24,9 @@ pub fn page(findings: &Findings) -> String {
 
 fn section(outcome: &Outcome) -> String {
     let (class, open) = match outcome.verdict {
-        Verdict::Different => ("different", " open"),
+        Verdict::Different | Verdict::Unsound => ("different", " open"),
         Verdict::Unknown => ("unknown", ""),
-        Verdict::Equivalent => ("equivalent", ""),
+        Verdict::Equivalent | Verdict::Sound => ("equivalent", ""),
     };
     let details = Some(wording::details(outcome)).filter(|details| !details.is_empty());
     format!(

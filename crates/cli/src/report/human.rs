@@ -72,7 +72,7 @@ impl Human {
             return self.outcome(first);
         }
         let reason = first.reason.as_deref().unwrap_or_default();
-        self.headline(Verdict::Unknown, &format!("{} functions are unknown: {reason}", group.len()));
+        self.headline(Verdict::Unknown, &format!("{} {} are unknown: {reason}", group.len(), wording::subjects(first)));
         first.locations.iter().for_each(|place| self.quote(place, wording::side(first, place)));
         for outcome in group {
             let covered = outcome.covered.as_ref().map(|covered| format!(": {covered}")).unwrap_or_default();
@@ -90,9 +90,9 @@ impl Human {
 
     fn headline(&mut self, verdict: Verdict, text: &str) {
         let (mark, colour) = match verdict {
-            Verdict::Different => ('×', AnsiColor::Red),
+            Verdict::Different | Verdict::Unsound => ('×', AnsiColor::Red),
             Verdict::Unknown => ('?', AnsiColor::Yellow),
-            Verdict::Equivalent => ('✓', AnsiColor::Green),
+            Verdict::Equivalent | Verdict::Sound => ('✓', AnsiColor::Green),
         };
         let style = self.style(colour.on_default().bold());
         let _ = writeln!(self.text, "{style}{mark}{style:#} {}", printable(text).replace('\n', "\n  "));

@@ -22,9 +22,9 @@ pub fn document(findings: &Findings) -> String {
 
 fn element(outcome: &Outcome) -> &'static str {
     match outcome.verdict {
-        Verdict::Equivalent => "system-out",
+        Verdict::Equivalent | Verdict::Sound => "system-out",
         _ if !outcome.fails() => "skipped",
-        Verdict::Different => "failure",
+        Verdict::Different | Verdict::Unsound => "failure",
         Verdict::Unknown => "error",
     }
 }
@@ -32,7 +32,7 @@ fn element(outcome: &Outcome) -> &'static str {
 fn case(outcome: &Outcome) -> String {
     let (tag, headline) = (element(outcome), escape(&wording::headline(outcome)));
     let body = match outcome.verdict {
-        Verdict::Equivalent => format!("<{tag}>{headline}</{tag}>"),
+        Verdict::Equivalent | Verdict::Sound => format!("<{tag}>{headline}</{tag}>"),
         _ => format!("<{tag} message=\"{headline}\">{}</{tag}>", escape(&wording::details(outcome))),
     };
     testcase(&outcome.name, &outcome.file, outcome.seconds, &body)

@@ -30,8 +30,8 @@ pub fn log(findings: &Findings) -> Value {
 
 fn result(outcome: &Outcome) -> Value {
     let mut result = json!({
-        "ruleId": outcome.verdict,
-        "level": if outcome.verdict == Verdict::Different { "error" } else { "warning" },
+        "ruleId": outcome.verdict.general(),
+        "level": if outcome.verdict.general() == Verdict::Different { "error" } else { "warning" },
         "message": message(format!("{}\n{}", wording::headline(outcome), wording::details(outcome)).trim_end()),
         "locations": [{
             "physicalLocation": {

@@ -25,11 +25,17 @@ pub fn name(outcome: &Outcome) -> String {
 pub fn headline(outcome: &Outcome) -> String {
     let name = name(outcome);
     match outcome.verdict {
-        Verdict::Equivalent => {
+        Verdict::Equivalent | Verdict::Sound => {
             let method = outcome.method.map(|method| format!("{}, ", means(method))).unwrap_or_default();
-            format!("{name} is equivalent{} ({method}{})", under(&outcome.assumptions), duration(outcome.seconds))
+            format!(
+                "{name} is {}{} ({method}{})",
+                word(outcome.verdict),
+                under(&outcome.assumptions),
+                duration(outcome.seconds)
+            )
         }
         Verdict::Different => format!("{name} differs {}", outcome.builds.as_deref().unwrap_or("")).trim_end().into(),
+        Verdict::Unsound => format!("{name} is unsound"),
         Verdict::Unknown => format!("{name} is unknown: {}", outcome.reason.as_deref().unwrap_or("no reason given")),
     }
 }
@@ -37,7 +43,23 @@ pub fn headline(outcome: &Outcome) -> String {
 /// Several proofs in one line.
 pub fn all_proved(proved: &[&Outcome]) -> String {
     let names = proved.iter().map(|outcome| name(outcome) + &under(&outcome.assumptions));
-    format!("{} functions are equivalent: {}", proved.len(), shortened(names.collect()))
+    let (subjects, verdict) = proved.first().map_or(("", ""), |first| (subjects(first), word(first.verdict)));
+    format!("{} {subjects} are {verdict}: {}", proved.len(), shortened(names.collect()))
+}
+
+/// What several outcomes like this one are about.
+pub fn subjects(outcome: &Outcome) -> &'static str {
+    if outcome.clauses.is_some() { "rules" } else { "functions" }
+}
+
+fn word(verdict: Verdict) -> &'static str {
+    match verdict {
+        Verdict::Equivalent => "equivalent",
+        Verdict::Sound => "sound",
+        Verdict::Different => "different",
+        Verdict::Unsound => "unsound",
+        Verdict::Unknown => "unknown",
+    }
 }
 
 /// The call that shows a difference, and what each side does with it.
@@ -46,7 +68,9 @@ pub fn counterexample(outcome: &Outcome) -> Vec<String> {
     let inputs: Vec<String> = example.inputs.iter().map(|input| format!("{}: {}", input.name, input.value)).collect();
     let mut lines = vec![format!("{}({})", outcome.name, inputs.join(", "))];
     lines.extend(example.given.iter().map(|fact| format!("  with {fact}")));
-    lines.extend([format!("  old  {}", example.old), format!("  new  {}", example.new)]);
+    let [old, new] = outcome.clauses.as_ref().map_or(["old", "new"], |clauses| clauses.each_ref().map(String::as_str));
+    let width = old.len().max(new.len());
+    lines.extend([format!("  {old:width$}  {}", example.old), format!("  {new:width$}  {}", example.new)]);
     lines
 }
 
@@ -79,9 +103,9 @@ pub fn tally(findings: &Findings) -> String {
     if findings.results.is_empty() {
         return "no function to compare".into();
     }
-    let verdicts =
-        [(Verdict::Equivalent, "equivalent"), (Verdict::Different, "different"), (Verdict::Unknown, "unknown")];
-    let counts = verdicts.map(|(verdict, word)| (findings.with(verdict).count(), word));
+    let verdicts = [Verdict::Equivalent, Verdict::Sound, Verdict::Different, Verdict::Unsound, Verdict::Unknown];
+    let count = |verdict| findings.results.iter().filter(|outcome| outcome.verdict == verdict).count();
+    let counts = verdicts.map(|verdict| (count(verdict), word(verdict)));
     let counts = counts.iter().filter(|(count, _)| *count > 0).map(|(count, word)| format!("{count} {word}"));
     counts.collect::<Vec<_>>().join(", ")
 }

@@ -1,0 +1,4 @@
+//! Tests of the rule language, through the crate's public API.
+
+mod errors;
+mod verdicts;
