@@ -1,7 +1,7 @@
 //! The order in which the means of deciding are tried, and the share of the time that each gets.
 
 use std::ops::ControlFlow::{self, Break, Continue};
-use std::time::Instant;
+use std::time::{Duration, Instant};
 
 use equiv_ir::{Module, Semantics};
 use equiv_solver::{Answer, Model, Reason, Refine, Term};
@@ -15,6 +15,11 @@ use crate::{Method, Options, Report, Verdict, Version, induct};
 
 /// The number of instructions, once calls are inlined, from which callees are first tried as uninterpreted functions.
 const LARGE_FUNCTION: u64 = 3_000;
+/// The most time that the first round of attempts shares out, and how much more each later round gets.
+const FIRST_ROUND: Duration = Duration::from_secs(10);
+const ROUND_GROWTH: u32 = 6;
+/// About half of what the interpreter runs.
+const STEPS_PER_SECOND: f64 = 20e6;
 /// How many of the places where an induction failed are tried as counterexamples.
 const MOST_LEADS: usize = 4;
 /// The share of the timeout that the search gets. The rest is for winding up.
@@ -34,7 +39,7 @@ pub fn check(old: Version, new: Version, options: &Options) -> Report {
     let builds = options.builds(effects.profiles);
     let deadline = start
         .checked_add(options.timeout.mul_f64(USABLE_TIME).saturating_sub(options.spent))
-        .unwrap_or(start + std::time::Duration::from_secs(u32::MAX.into()));
+        .unwrap_or(start + Duration::from_secs(u32::MAX.into()));
     let looped: Vec<Option<Module>> = builds.iter().map(|&semantics| as_loops(&pair, &program, semantics)).collect();
     let looped: Vec<Option<Program>> = looped.iter().map(|module| module.as_ref().map(Program::new)).collect();
     let mut session = Session::new(&pair.module.types, options);
@@ -53,6 +58,7 @@ pub fn check(old: Version, new: Version, options: &Options) -> Report {
         obstacles: Obstacles::default(),
         start,
         deadline,
+        horizon: FIRST_ROUND.min(deadline - start),
     };
     let verdict = match driver.decide() {
         Break(Verdict::Equivalent(method)) => driver.confirm(method),
@@ -90,6 +96,8 @@ struct Driver<'d, 'a> {
     obstacles: Obstacles,
     start: Instant,
     deadline: Instant,
+    /// The time that the current round shares out.
+    horizon: Duration,
 }
 
 type Flow = ControlFlow<Verdict>;
@@ -104,6 +112,15 @@ impl Driver<'_, '_> {
             self.test(if self.pair.caveat.is_some() { 1_000_000 } else { 0 })?;
             return Break(Verdict::Equivalent(Method::Identical));
         }
+        // A long timeout adds rounds, and does not slow down what the first can decide.
+        while self.round()? && Instant::now() < self.deadline && self.horizon < self.deadline - self.start {
+            self.horizon = (self.horizon * ROUND_GROWTH).min(self.deadline - self.start);
+        }
+        Continue(())
+    }
+
+    /// Tries every means once, and says whether more time could help.
+    fn round(&mut self) -> ControlFlow<Verdict, bool> {
         let is_large = self.program.size(self.pair.old) >= LARGE_FUNCTION || self.program.is_recursive(self.pair.old);
         if is_large {
             self.each_build(0.2, Self::modular)?;
@@ -120,7 +137,7 @@ impl Driver<'_, '_> {
         if self.builds.iter().all(|build| build.is_stuck || build.proof.is_some())
             && !self.obstacles.may_yield_to_testing()
         {
-            return Continue(());
+            return Continue(false);
         }
         self.exhaust(40_000_000)?;
         self.each_build(0.3, Self::bounded)?;
@@ -128,13 +145,15 @@ impl Driver<'_, '_> {
         self.test(30_000_000)?;
         self.each_build(0.2, |driver, build, deadline| driver.unroll(build, u32::MAX, deadline))?;
         self.each_build(0.65, Self::direct)?;
-        self.exhaust(u64::MAX)?;
-        self.test(200_000_000)
+        let work = (self.horizon.as_secs_f64() * STEPS_PER_SECOND) as u64;
+        self.exhaust(work.saturating_mul(2))?;
+        self.test(work)?;
+        Continue(self.builds.iter().any(|build| !build.is_stuck && build.proof.is_none()))
     }
 
-    /// Gives the builds that are still open a share of the whole time.
+    /// Gives the builds that are still open a share of the round's time.
     fn each_build(&mut self, share_of_all: f64, mut tactic: impl FnMut(&mut Self, usize, Instant) -> Flow) -> Flow {
-        let slice = self.deadline.min(Instant::now() + (self.deadline - self.start).mul_f64(share_of_all));
+        let slice = self.deadline.min(Instant::now() + self.horizon.mul_f64(share_of_all));
         for build in 0..self.builds.len() {
             if self.builds[build].proof.is_none() && !self.builds[build].is_stuck && Instant::now() < slice {
                 tactic(self, build, slice)?;
@@ -223,7 +242,7 @@ impl Driver<'_, '_> {
 
     /// Replays the inputs on which a failed induction saw the loops part.
     fn follow_leads(&mut self, build: usize, goal: &Goal) -> Flow {
-        let deadline = share(self.deadline, 5);
+        let deadline = self.deadline.min(Instant::now() + self.horizon / 8);
         for lead in std::mem::take(&mut self.session.leads).into_iter().take(MOST_LEADS) {
             let levels =
                 Realism::new(&mut self.session.values, &self.pair.module, &lead).levels(&mut self.session.values);

@@ -21,6 +21,9 @@ impl Executor<'_, '_> {
         match (op, args) {
             (Op::Const(_), _) if matches!(self.values.types[ty], Type::Ptr(_)) => return Ok(Some(self.junk(ty))),
             (Op::Freeze, [value, Sym::Scalar(poison)]) => return self.freeze(value, *poison, ty).map(Some),
+            (Op::Bitcast, &[Sym::Scalar(bits)]) if matches!(self.values.types[ty], Type::Int(_)) => {
+                return Ok(Some(Sym::Scalar(observed(self.values, bits))));
+            }
             (Op::DebugBuild, _) => return Ok(Some(Sym::Scalar(self.values.terms.bool(self.plan.semantics.debug)))),
             _ => {}
         }
@@ -50,6 +53,19 @@ impl Executor<'_, '_> {
         let choice = self.values.unflatten(ty, &[choice]);
         self.values.choose(poison, &choice, value)
     }
+}
+
+/// The bits of a float as a program sees them. Which NaN arithmetic gives is up to the machine.
+fn observed(values: &mut Values, bits: Term) -> Term {
+    let width = values.terms.width(bits);
+    if !matches!((values.terms.op(bits), width), (Smt::FpToBits | Smt::Ite, 32 | 64)) {
+        return bits;
+    }
+    let (quiet, sort) =
+        (values.terms.bv(width, if width == 32 { 0x7FC << 20 } else { 0x7FF8 << 48 }), values.terms.sort(bits));
+    let rest = values.apply("nan", &[], sort);
+    let (is_computed_nan, any_nan) = (values.terms.eq(bits, quiet), values.terms.bv_or(quiet, rest));
+    values.terms.ite(is_computed_nan, any_nan, bits)
 }
 
 /// The operations on conditions that have a Boolean form.
