@@ -62,9 +62,7 @@ fn odd_names_and_pipes_are_read() {
 fn scripts_and_settings_are_decoded_too() {
     let scratch = Scratch::with(&[("old.rs", RUST[0]), ("new.rs", RUST[1])]);
     let scripts = encodings("; café\n(assert false)\n(check-sat)\n").into_iter();
-    for ((name, script), (_, settings)) in
-        scripts.zip(encodings("# café\n[functions.f]\nassume = \"x == 1\"\n"))
-    {
+    for ((name, script), (_, settings)) in scripts.zip(encodings("# café\n[functions.f]\nassume = \"x == 1\"\n")) {
         scratch.write("script.smt2", script);
         scratch.write("equiv.toml", settings);
         assert_eq!(scratch.equiv("solve script.smt2").out, "unsat\n", "{name}");

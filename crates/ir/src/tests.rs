@@ -1,5 +1,6 @@
 //! Tests of the builder, SSA construction, the loop analysis, the verifier and the printer.
 
+use crate::interp::{Datum, Interpreter, Outcome, Settings};
 use crate::*;
 
 /// A module with one function of two `u32` parameters, `a` and `n`, whose body `build` emits.
@@ -108,4 +109,88 @@ fn operands_and_results_must_agree() {
 #[test]
 fn an_overflow_cannot_end_a_block() {
     assert!(problem(|b, _| b.fault(FaultKind::OverflowPanic, "overflow")).ends_with("cannot end a block"));
+}
+
+/// A block of a random program over two variables: it sets one from either, and branches on the lowest bit of that.
+/// A target past the last block returns the first variable.
+struct Sketch {
+    assigned: usize,
+    read: usize,
+    targets: [usize; 2],
+}
+
+fn evaluate(program: &[Sketch], mut variables: [u32; 2]) -> Option<u32> {
+    let mut at = 0;
+    for _ in 0..200 {
+        let Some(block) = program.get(at) else { return Some(variables[0]) };
+        variables[block.assigned] = variables[block.read].wrapping_mul(3).wrapping_add(at as u32);
+        at = block.targets[usize::from(variables[block.assigned] & 1 == 0)];
+    }
+    None
+}
+
+fn lower(program: &[Sketch], b: &mut Builder, types: &mut Types) {
+    let word = types.int(32, false);
+    let variables = [0, 1].map(|at| {
+        let variable = b.variable(None, word);
+        b.set(variable, b.params()[at]);
+        variable
+    });
+    let blocks: Vec<Block> = (0..=program.len()).map(|_| b.block()).collect();
+    b.jump(blocks[0]);
+    for (at, sketch) in program.iter().enumerate().rev() {
+        b.switch_to(blocks[at]);
+        let operands = [b.get(variables[sketch.read]), b.constant(3, word)];
+        let operands = [b.emit(Op::Binary(Binary::Mul), &operands, word), b.constant(at as u128, word)];
+        let sum = b.emit(Op::Binary(Binary::Add), &operands, word);
+        b.set(variables[sketch.assigned], sum);
+        let is_odd = b.emit(Op::Resize { signed: false }, &[sum], types.bool());
+        b.branch(is_odd, blocks[sketch.targets[0]], blocks[sketch.targets[1]]);
+    }
+    b.switch_to(blocks[program.len()]);
+    let result = b.get(variables[0]);
+    b.ret(result);
+}
+
+/// The blocks of some steps, with those of inner loops in their place.
+fn flattened(cfg: &Cfg, steps: &[Step]) -> Vec<Block> {
+    let blocks = |step: &Step| match *step {
+        Step::Block(block) => vec![block],
+        Step::Loop(id) => flattened(cfg, &cfg.loops[id].steps),
+    };
+    steps.iter().flat_map(blocks).collect()
+}
+
+#[test]
+fn random_control_flow_keeps_its_meaning_and_its_order() {
+    let (mut rng, mut compared) = (fastrand::Rng::with_seed(7), 0);
+    for _ in 0..500 {
+        let count = rng.usize(1..8);
+        let mut sketch =
+            |_| Sketch { assigned: rng.usize(..2), read: rng.usize(..2), targets: [0; 2].map(|_| rng.usize(..=count)) };
+        let program: Vec<Sketch> = (0..count).map(&mut sketch).collect();
+        let (module, id) = function(|b, types| lower(&program, b, types));
+        module.verify().unwrap();
+        let inputs = [rng.u32(..), rng.u32(..)];
+        if let Some(expected) = evaluate(&program, inputs) {
+            let (arguments, settings) =
+                (inputs.map(|input| Datum::Bits(input.into())), Settings::new(Semantics::default(), 100_000));
+            assert_eq!(
+                Interpreter::new(&module).call(id, &arguments, settings).outcome,
+                Outcome::Returns(Datum::Bits(expected.into())),
+                "{module}"
+            );
+            compared += 1;
+        }
+        let cfg = Cfg::new(&module.functions[id]);
+        let order = flattened(&cfg, &cfg.steps);
+        let position = |block| order.iter().position(|&listed| listed == block).unwrap();
+        for (from, data) in module.functions[id].blocks.iter().filter(|_| cfg.reducible) {
+            for &Edge { target, .. } in data.terminator.edges() {
+                let repeats = cfg.loops.iter().any(|(id, found)| found.header == target && cfg.contains(id, from));
+                assert!(position(from) < position(target) || repeats, "{module}");
+            }
+        }
+    }
+    assert!(compared > 100);
 }

@@ -237,18 +237,25 @@ impl Frontend {
         })
     }
 
-    /// Lowers a function of each side at once, and says when it began: waiting for other work does not count.
+    /// Lowers a function of each side at once, and says when it began: waiting, or loading again, does not count.
     pub fn lower(sides: [(&Self, usize, &[String]); 2], timeout: Duration) -> (Instant, [Reply<Lowered>; 2]) {
         let mut queues = sides.map(|(side, ..)| side.requests.lock().unwrap_or_else(PoisonError::into_inner));
+        let reloads = [0, 1].map(|at| queues[at].is_none().then(|| sides[at].0.loader.start()));
+        for (queue, (requests, loaded)) in
+            queues.iter_mut().zip(reloads).filter_map(|(queue, reload)| Some((queue, reload?)))
+        {
+            // If loading fails this time, so does the request.
+            drop(guard::wait(&loaded, Some(Instant::now() + timeout.max(LEAST_LOAD_TIME))));
+            **queue = Some(requests);
+        }
         let start = Instant::now();
         let answers = [0, 1].map(|at| {
-            let ((side, index, preconditions), (reply, answer)) = (sides[at], channel());
+            let ((_, index, preconditions), (reply, answer)) = (sides[at], channel());
             let listing = &sides[1 - at].0.listing;
             let Item { name, generics, .. } = listing.items[sides[1 - at].1].clone();
             let language = Some(sides[1 - at].0.language);
             let other = Counterpart { is_old: at == 1, language, name, generics, llvm: listing.llvm.clone() };
-            let queue = queues[at].get_or_insert_with(|| side.loader.start().0);
-            drop(queue.send((index, preconditions.to_vec(), other, reply)));
+            drop(queues[at].as_ref().map(|queue| queue.send((index, preconditions.to_vec(), other, reply))));
             answer
         });
         let replies =

@@ -7,6 +7,7 @@ use miette::{GraphicalReportHandler, GraphicalTheme, LabeledSpan, MietteDiagnost
 
 use super::wording::{self, printable};
 use crate::error::Error;
+use crate::input::MAX_SOURCE_BYTES;
 use crate::outcome::{Findings, Outcome, Place, Verdict};
 
 /// How much a report for people says.
@@ -116,9 +117,10 @@ impl Human {
     /// The source line with its label, as miette draws it.
     fn quote(&mut self, place: &Place, side: &str) {
         let [before, part, after] = place.quote.each_ref().map(|text| printable(text));
-        let start = place.line.saturating_sub(1) + before.len();
+        let skipped = place.line.saturating_sub(1).min(MAX_SOURCE_BYTES as usize);
+        let start = skipped + before.len();
         // Empty lines ahead of the quoted one give it its number.
-        let text = format!("{}{before}{part}{after}\n", "\n".repeat(place.line.saturating_sub(1)));
+        let text = format!("{}{before}{part}{after}\n", "\n".repeat(skipped));
         let label = LabeledSpan::new(place.label.as_deref().map(printable), start, part.len());
         let source = WholeLines(NamedSource::new(format!("{side}{}", printable(&place.file)), text));
         let report = miette::Report::new(MietteDiagnostic::new("").with_label(label)).with_source_code(source);
