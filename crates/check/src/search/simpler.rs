@@ -1,5 +1,7 @@
 //! The values that a person would rather read than a given one, simplest first.
 
+use std::collections::BTreeSet;
+
 use equiv_ir::interp::{Datum, Sequence, decode_float, encode_float, mask, signed};
 use equiv_ir::{IntKind, IntType, SeqKind, SeqType, Type, Types};
 
@@ -156,6 +158,12 @@ fn sequences(types: &Types, survey: &Survey, seq: SeqType, elements: &Sequence) 
     let is_text = matches!(seq.kind, SeqKind::Str | SeqKind::String);
     let mut candidates = Vec::new();
     if !matches!(seq.kind, SeqKind::Array(_)) {
+        if len > MAX_SHORT {
+            // Each try of a long sequence is slow, so the lengths that the code names come first.
+            let lengths = landmarks(survey, IntType { bits: 64, kind: IntKind::Unsigned }).map(|length| length as u64);
+            let lengths: BTreeSet<u64> = lengths.filter(|length| (len / 20..len).contains(length)).collect();
+            candidates.extend(lengths.into_iter().filter_map(|length| elements.slice(0, length)));
+        }
         let cuts = std::iter::successors(Some(len), |cut| Some(cut / 2)).take_while(|&cut| cut > 0);
         for cut in cuts {
             candidates.extend(elements.slice(0, len - cut));
