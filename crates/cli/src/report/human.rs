@@ -77,7 +77,8 @@ impl Human {
         first.locations.iter().for_each(|place| self.quote(place, wording::side(first, place)));
         for outcome in group {
             let covered = outcome.covered.as_ref().map(|covered| format!(": {covered}")).unwrap_or_default();
-            self.line(2, &format!("{} ({}:{}){covered}", wording::name(outcome), outcome.file, outcome.line));
+            let place = wording::edited_lines(outcome).unwrap_or_else(|| format!("{}:{}", outcome.file, outcome.line));
+            self.line(2, &format!("{} ({place}){covered}", wording::name(outcome)));
         }
         self.advice(&Outcome { help: first.help.clone(), accepted: first.accepted.clone(), ..Outcome::default() });
     }

@@ -77,11 +77,25 @@ pub fn counterexample(outcome: &Outcome) -> Vec<String> {
 /// What follows a verdict that is not a proof, each remark with its title.
 pub fn remarks(outcome: &Outcome) -> Vec<(&'static str, String)> {
     let assumptions = Some(outcome.assumptions.join(", ")).filter(|text| !text.is_empty());
-    let titled = [("covered", outcome.covered.clone()), ("under", assumptions)]
+    let titled = [("covered", outcome.covered.clone()), ("edited", edited_lines(outcome)), ("under", assumptions)]
         .into_iter()
         .chain(outcome.notes.iter().map(|note| ("note", Some(note.clone()))))
         .chain([("help", outcome.help.clone()), ("accepted", outcome.accepted.clone())]);
     titled.filter_map(|(title, remark)| Some((title, remark?))).collect()
+}
+
+/// The lines of the new side on which the two part, if the verdict is unknown.
+pub fn edited_lines(outcome: &Outcome) -> Option<String> {
+    let sides = outcome.definitions.as_ref().filter(|_| outcome.verdict == Verdict::Unknown)?;
+    let [old, new] = sides.each_ref().map(|side| side.text.lines().map(str::trim).collect::<Vec<_>>());
+    let diff = similar::TextDiff::from_slices(&old, &new);
+    let changed = diff.ops().iter().filter(|op| op.tag() != similar::DiffTag::Equal).map(|op| op.new_range());
+    let lines = changed.map(|range| match (sides[1].line + range.start, range.len()) {
+        (first, 0 | 1) => first.to_string(),
+        (first, count) => format!("{first}-{}", first + count - 1),
+    });
+    let lines: Vec<String> = lines.collect();
+    (!lines.is_empty()).then(|| format!("{}:{}", sides[1].file, shortened(lines)))
 }
 
 /// What was not compared.
