@@ -29,7 +29,10 @@ fn the_first_pass_that_breaks_a_function_is_named_and_saved() {
     let done = scratch.equiv("passes input.ll --passes 'default<O2>' --opt ./opt --save broken --format json").exits(1);
     assert_eq!(done.verdicts(), ["double after reduce (step 2) equivalent", "double after harden (step 3) different"]);
     let broken = &done.json()["results"][1];
-    assert_eq!((&broken["pass"], &broken["counterexample"]["new"]), (&"function<eager>(harden)".into(), &"returns poison".into()));
+    assert_eq!(
+        (&broken["pass"], &broken["counterexample"]["new"]),
+        (&"function<eager>(harden)".into(), &"returns poison".into())
+    );
     scratch.equiv("check broken/before.ll broken/after.ll").exits(1);
     scratch.equiv("passes input.ll --passes idle,reduce --opt ./opt").exits(0);
 }

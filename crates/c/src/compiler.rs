@@ -71,6 +71,9 @@ impl Compiler<'_> {
             flag.push(absolute(directory));
             command.arg(flag);
         }
+        for header in &self.options.forced_includes {
+            command.arg("-include").arg(header);
+        }
         command.args(self.options.defines.iter().map(|define| format!("-D{define}")));
         // Quoted includes of standard input are looked for in the current folder.
         if self.directory().is_dir() {

@@ -18,6 +18,35 @@ pub struct Options {
     pub standard: Option<String>,
     /// Preconditions: C expressions over a function's parameters. They may use the file's macros.
     pub assumptions: Vec<String>,
+    /// Headers to read before the file, as with `-include`.
+    pub(crate) forced_includes: Vec<PathBuf>,
+    pub(crate) dialect: Dialect,
+}
+
+/// The starts of the flags that give C another meaning than the one that is modelled.
+const UNMODELLED_FLAGS: &str = "-funsigned-char -fno-signed-char -funsigned-bitfields -fno-signed-bitfields -fshort- \
+    -fpack-struct -fsso-struct -fsingle-precision-constant -ftrapv -fno-delete-null-pointer-checks -mms-bitfields \
+    -m16 -m32 -mx32 -mfpmath=387 -mbig-endian -imacros";
+
+/// What a compiler's flags say that the code means.
+#[derive(Clone, Debug, Default, Hash)]
+pub(crate) struct Dialect {
+    /// Signed overflow is defined.
+    pub wraps: bool,
+    pub unmodelled: Option<String>,
+}
+
+impl Dialect {
+    fn add(&mut self, flag: &str) {
+        match flag {
+            "-fwrapv" | "-fno-strict-overflow" => self.wraps = true,
+            "-fno-wrapv" | "-fstrict-overflow" => self.wraps = false,
+            _ if UNMODELLED_FLAGS.split(' ').any(|start| flag.starts_with(start)) => {
+                self.unmodelled = Some(flag.into())
+            }
+            _ => {}
+        }
+    }
 }
 
 /// One entry of a compilation database.
@@ -30,7 +59,7 @@ struct Entry {
 }
 
 impl Options {
-    /// Adds the include paths, defines and standard that the compilation database `database` gives for `source`.
+    /// Adds the include paths, defines, standard and dialect that the compilation database `database` gives for `source`.
     ///
     /// The entry whose path has the longest tail in common with `source` is used, so that a copy of a file gets the
     /// flags of its original. Nothing in the database is run, and all other flags are left out.
@@ -56,12 +85,19 @@ impl Options {
         let mut defines: Vec<String> = Vec::new();
         let mut words = words.iter().skip(1).map(String::as_str);
         while let Some(word) = words.next() {
-            let flags = ["-I", "-isystem", "-iquote", "-idirafter", "-D", "-U", "-std="];
+            self.dialect.add(word);
+            let flags = ["-I", "-include", "-isystem", "-iquote", "-idirafter", "-D", "-U", "-std="];
             let Some((flag, joined)) = flags.iter().find_map(|f| Some((*f, word.strip_prefix(f)?))) else { continue };
             let Some(value) = Some(joined).filter(|v| !v.is_empty()).or_else(|| words.next()) else { break };
             match flag {
                 "-D" => defines.push(value.to_owned()),
                 "-U" => defines.retain(|define| define.split('=').next() != Some(value)),
+                "-include" if value == "-pch" => {}
+                // The compiler looks in its working folder first, and then along the include path.
+                "-include" if directory.join(value).is_file() => {
+                    self.forced_includes.push(resolve(&directory.join(value)))
+                }
+                "-include" => self.forced_includes.push(value.into()),
                 "-std=" => self.standard = Some(value.to_owned()),
                 _ => self.include_dirs.push(directory.join(value)),
             }

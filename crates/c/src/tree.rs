@@ -52,6 +52,7 @@ pub(crate) struct Function {
 pub(crate) struct Traits {
     pub in_system_header: bool,
     pub never_returns: bool,
+    pub returns_non_null: bool,
     /// The `weak` attribute: with no definition, its address may be null.
     pub may_be_absent: bool,
     /// The `const` attribute: the result depends only on the values of the arguments.

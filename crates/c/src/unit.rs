@@ -8,6 +8,7 @@ use equiv_ir::{FaultKind, Module, Op};
 
 use crate::analysis::Analysis;
 use crate::compiler::Compiler;
+use crate::options::Dialect;
 use crate::syntax::{Item, Origin, SourceMap, Tokens, needed_items, with_dependencies};
 use crate::tree::{Function, FunctionId, Program};
 use crate::{Error, Location, Notation, Options, encoding, library, lower, sema};
@@ -24,6 +25,7 @@ pub struct Unit {
     pub(crate) analysis: Analysis,
     assumptions: Vec<String>,
     standard: Option<String>,
+    pub(crate) dialect: Dialect,
     functions: Vec<FunctionInfo>,
 }
 
@@ -55,9 +57,22 @@ pub struct Lowered {
     pub notation: Notation,
     /// If some of it is not modelled: a hash of its preprocessed source and of all that this depends on.
     pub digest: Option<u64>,
+    /// The functions with a body whose address is taken, each with such a hash.
+    pub callbacks: Vec<(equiv_ir::FunctionId, u64)>,
+    /// The names of the private globals that unseen code may reach by calling a function whose address it has.
+    pub called_back: Vec<String>,
+    /// For each parameter that points at a struct with padding: its position, the struct's size, and the padding.
+    pub padding: Vec<(usize, u64, Vec<Range<u64>>)>,
+    pub(crate) puns_bools: bool,
 }
 
 impl Lowered {
+    /// Makes it unsupported to rely on a promise that equiv cannot check, such as `restrict` on a member. The version
+    /// that must refine the other needs this, since it must be shown to have no undefined behaviour.
+    pub fn distrust_promises(&mut self) {
+        lower::distrust(&mut self.module, self.puns_bools);
+    }
+
     /// Makes it undefined, and not just unsupported, to return a struct with an uninitialised member. That suits the
     /// version that must refine another C function, since that one is modelled only where its whole result is set.
     pub fn require_whole_result(&mut self) {
@@ -103,6 +118,7 @@ impl Unit {
             analysis,
             assumptions,
             standard: options.standard.clone(),
+            dialect: options.dialect.clone(),
             functions: Vec::new(),
         };
         unit.functions = unit.program.functions.iter().filter_map(|function| unit.describe(function)).collect();
@@ -159,7 +175,7 @@ impl Unit {
         globals
             .filter(|(global, _)| words.contains(global.name.as_str()))
             .for_each(|(_, exposure)| exposure.sharing.hash(&mut hasher));
-        (&self.program.functions[id.0].name, &self.standard).hash(&mut hasher);
+        (&self.program.functions[id.0].name, &self.standard, &self.dialect).hash(&mut hasher);
         hasher.finish()
     }
 

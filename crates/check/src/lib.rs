@@ -11,8 +11,7 @@ mod search;
 mod symbolic;
 mod verdict;
 
-pub use driver::check;
 pub use options::{Options, Overflow};
-pub use pair::Version;
+pub use pair::{Callback, Padding, Version, check};
 pub use search::{Behaviour, Counterexample, Difference, Leftover, Spot};
 pub use verdict::{Location, Method, Note, Report, Side, Unknown, Verdict};

@@ -36,6 +36,9 @@ pub struct Module {
     pub sources: Table<FileId, Source>,
     /// Whether the memory that the caller supplies may hold undefined bits.
     pub undefined_inputs: bool,
+    /// Whether the value of an undefined bit of memory says what it is: 1 for poison, and 0 for an arbitrary value,
+    /// which poison does not refine.
+    pub marks_poison: bool,
 }
 
 impl Module {

@@ -159,6 +159,8 @@ pub(crate) enum Value {
     Bytes(Vec<u8>),
     Splat(Box<Operand>),
     Expression(Box<Operation>),
+    /// A list of alias scopes.
+    Scopes(Vec<String>),
     /// Metadata, a block's address and the like, with the globals that it mentions.
     Other(String, Vec<String>),
 }

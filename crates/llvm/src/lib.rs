@@ -95,6 +95,10 @@ pub struct Lowered {
     pub function: FunctionId,
     /// What it means for a call never to finish, which the module does not say.
     pub progress: Progress,
+    /// The functions with a body whose address is taken.
+    pub callbacks: Vec<FunctionId>,
+    /// The names of the private globals that unseen code may reach by calling a function whose address it has.
+    pub called_back: Vec<String>,
 }
 
 /// What it means for a call never to finish.

@@ -5,6 +5,7 @@ use std::collections::BTreeSet;
 use equiv_ir::Sharing;
 
 use super::Analysis;
+use crate::constant::{Base, Constant};
 use crate::library::{Intrinsic, Output};
 use crate::tree::{Callee, ExprKind, Function, FunctionId, GlobalId, Node, Place, PlaceKind, Program};
 
@@ -102,6 +103,33 @@ impl Analysis {
                 }
             }
         }
+    }
+
+    /// Unseen code reaches these globals by calling back, so the order of its calls matters to them too.
+    pub(super) fn find_called_back(&mut self, program: &Program) {
+        let images = program.globals.iter().flat_map(|global| &global.image);
+        let mut bases: Vec<Base> = images.flat_map(|image| &image.pointers).map(|pointer| pointer.1).collect();
+        let bodies = (0..program.functions.len()).filter_map(|index| program.body(FunctionId(index)));
+        for statement in bodies.flat_map(|body| &body.statements) {
+            Node::Stmt(statement).walk(&mut |node| {
+                if let Node::Expr(expr) = node
+                    && let Some(Constant::Address(base, _)) = expr.constant()
+                {
+                    bases.push(base);
+                }
+            });
+        }
+        let mut used = Reach::default();
+        for base in bases {
+            if let Base::Function(id) = base {
+                used.add(&self.effects[id.0].reads);
+                used.add(&self.effects[id.0].writes);
+            }
+        }
+        let is_used =
+            |id: &GlobalId| self.exposure[id.0].sharing == Sharing::Private && self.reaches_global(&used, *id);
+        self.called_back = (0..program.globals.len()).map(GlobalId).filter(is_used).collect();
+        self.called_back.iter().for_each(|id| self.exposure[id.0].is_pointed_at = true);
     }
 
     fn add_direct_effects(&self, kind: &ExprKind, effects: &mut Effects) {

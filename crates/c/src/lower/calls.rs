@@ -4,8 +4,8 @@ use equiv_ir::{self as ir, Arith, Chooser, FaultKind, Op, Value};
 
 use super::frame::{Convention, Parts};
 use super::order::Target;
+use super::promises::Promise;
 use super::{Frame, Lowering};
-use crate::constant::{Base, Constant};
 use crate::library::{Intrinsic, MODEL_PREFIX, is_environment};
 use crate::tree::{Body, Callee, Expr, FunctionId};
 use crate::types::{Int, Signature, Type};
@@ -60,6 +60,9 @@ impl Frame<'_, '_> {
             let is_not_null = self.is_not_null(part.value);
             self.require(is_not_null, "a null pointer for a parameter that is declared `nonnull`");
         }
+        if function.name == "__builtin_assume_aligned" {
+            self.note_promise(Promise::Alignment);
+        }
         if function.body.is_some() {
             let result = self.call_function(target, values);
             if traits.never_returns {
@@ -67,28 +70,12 @@ impl Frame<'_, '_> {
             }
             return result;
         }
-        if intrinsic.is_none() && traits.in_system_header {
-            written.into_iter().flatten().for_each(|argument| self.note_callback(argument));
-        }
         let scalars: Vec<Value> = values.iter().filter_map(|parts| Some(parts.first()?.value)).collect();
         let modelled =
             intrinsic.filter(|_| call.parameters.iter().all(Type::is_scalar) && scalars.len() == values.len());
         modelled
             .and_then(|it| self.intrinsic(it, call, &scalars, written))
             .unwrap_or_else(|| self.call_unseen(id, call, &values))
-    }
-
-    /// The library will call a function that it is given, so the call is the same only if that function's code is.
-    fn note_callback(&mut self, argument: &Expr) {
-        if let Some(Constant::Address(Base::Function(id), _)) = argument.constant()
-            && self.program.functions[id.0].body.is_some()
-        {
-            let name =
-                format!("the code of `{}` ({:08x})", self.program.functions[id.0].name, self.lowering.unit.digest(id));
-            let (mut event, unit) = (ir::Extern::new(name, Chooser::Unseen), self.types().unit());
-            event.isolated = true;
-            self.call_extern(event, &[], unit);
-        }
     }
 
     pub(super) fn call_function(&mut self, id: FunctionId, arguments: Vec<Parts>) -> Parts {
@@ -125,10 +112,23 @@ impl Frame<'_, '_> {
         (callee.pure, callee.isolated) = (traits.ignores_memory, traits.ignores_memory);
         let result =
             self.call_with(&Convention::plain(call), arguments, |frame, sent, ty| frame.call_extern(callee, sent, ty));
+        if traits.returns_non_null {
+            self.require_non_null_result(&result);
+        }
         if traits.never_returns || matches!(name, "exit" | "_exit" | "_Exit") {
             self.builder.fault(FaultKind::Exit, format!("`{name}` does not return"));
         }
         result
+    }
+
+    pub(super) fn require_non_null_result(&mut self, result: &Parts) {
+        if let [part] = result[..]
+            && let ty = self.builder.type_of(part.value)
+            && matches!(self.types()[ty], ir::Type::Ptr(_))
+        {
+            let is_not_null = self.is_not_null(part.value);
+            self.require(is_not_null, "a null result of a function that is declared `returns_nonnull`");
+        }
     }
 
     fn call_checked(&mut self, op: Arith, types: &[Type], values: &[Parts]) -> Parts {

@@ -66,6 +66,7 @@ impl Frame<'_, '_> {
             ExprKind::AddressOf(place) => self.address_of(place),
             ExprKind::Convert(operand) if expr.ty.is_void() => return self.value_if(false, operand),
             ExprKind::Convert(operand) => {
+                self.note_conversion(&operand.ty, &expr.ty);
                 let value = self.scalar(operand);
                 self.convert(value, &operand.ty, &expr.ty)
             }
@@ -74,10 +75,7 @@ impl Frame<'_, '_> {
                 self.like_first(Op::Float(FloatOp::Neg), &[value])
             }
             ExprKind::Binary(operator, operands) => {
-                let outcomes = self.in_operator_order(operands);
-                let mut values = outcomes.into_iter().map(Outcome::parts);
-                let values =
-                    operands.each_ref().map(|operand| self.only(&values.next().unwrap_or_default(), &operand.ty));
+                let values = self.pair(operands);
                 self.arithmetic(*operator, values, operands)
             }
             ExprKind::Compare(relation, operands) => {

@@ -71,6 +71,7 @@ pub(super) struct Frame<'a, 'b> {
     pub locals_of_scope: Vec<Vec<LocalId>>,
     pub scope: ScopeId,
     pub labels: Vec<Option<ir::Block>>,
+    pub returns_non_null: bool,
     /// The old value and the operand of the compound assignment whose new value is being computed.
     pub update: Option<[Value; 2]>,
     /// What the current full expression has read, written and called.
@@ -178,6 +179,8 @@ impl<'a> Lowering<'a> {
             (self.functions[&id], self.convention(id), &self.program.functions[id.0]);
         match &function.body {
             Some(Ok(body)) => self.build(declared, &convention, body, |frame, arguments| {
+                frame.note_purity(id);
+                frame.returns_non_null = function.traits.returns_non_null;
                 frame.run_body(arguments);
                 let zero = (function.name == "main" && frame.result.ty.int() == Some(Int::INT))
                     .then(|| frame.zero(&Int::INT.into()));
@@ -218,6 +221,7 @@ impl<'a> Lowering<'a> {
             scope: ScopeId(0),
             labels: vec![None; body.labels.len()],
             update: None,
+            returns_non_null: false,
             accesses: Vec::new(),
         };
         let received = frame.builder.params().to_vec().into_iter().zip(&convention.parameters);

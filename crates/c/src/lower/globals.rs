@@ -52,6 +52,7 @@ impl Lowering<'_> {
             let name = &self.program.functions[id.0].name;
             let global = self.module.globals.push(ir::Global::new(name, ir::Sharing::Public, data));
             self.addressed.push((id, global));
+            self.pending_callbacks.extend(self.program.functions[id.0].body.is_some().then_some(id));
             global
         })
     }

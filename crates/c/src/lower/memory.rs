@@ -4,6 +4,7 @@ use equiv_ir::{self as ir, Binary, Compare, FaultKind, Op, Sharing, Value};
 
 use super::frame::{Part, Parts};
 use super::order::Target;
+use super::promises::INVALID_BOOL;
 use super::shapes::Leaf;
 use super::{Frame, PARTLY_UNDEFINED};
 use crate::constant::Constant;
@@ -153,7 +154,7 @@ impl Frame<'_, '_> {
         let valid = self.compare_with(Compare::Ule, byte, 1);
         let holds = defined.map_or(valid, |defined| self.select(defined, valid, self.flag(true)));
         let kind = if matches!(root, Root::Local { .. }) { FaultKind::Undefined } else { FaultKind::Excluded };
-        self.builder.check(holds, kind, "a `_Bool` that is neither 0 nor 1");
+        self.builder.check(holds, kind, INVALID_BOOL);
     }
 
     fn load_cell(&mut self, cell: &Cell, ty: &Type) -> Value {

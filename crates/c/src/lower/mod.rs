@@ -5,7 +5,6 @@
 
 mod arithmetic;
 mod calls;
-
 mod emit;
 mod expressions;
 mod format;
@@ -17,6 +16,7 @@ mod memory;
 mod order;
 mod output;
 mod places;
+mod promises;
 mod shapes;
 mod statements;
 
@@ -28,6 +28,7 @@ use crate::tree::{Body, FunctionId, GlobalId, Program};
 use crate::types::{RecordId, Signature};
 use crate::{Lowered, Notation, Unit};
 use frame::Frame;
+pub(crate) use promises::distrust;
 
 /// The reason given where a struct with indeterminate members goes somewhere that cannot say which they are.
 const PARTLY_UNDEFINED: &str = "a struct that is copied out with some members uninitialised";
@@ -58,8 +59,23 @@ pub(crate) fn lower(unit: &Unit, root: FunctionId, preconditions: &[&Body]) -> L
         if needed == plan {
             lowering.list_variables();
             let notation = Notation::new(&unit.program, root, &lowering.module);
-            let digest = lowering.is_incomplete().then(|| unit.digest(root));
-            return Lowered { module: lowering.module, function, precondition, notation, digest };
+            lowering.apply_dialect(function);
+            return Lowered {
+                function,
+                precondition,
+                notation,
+                digest: lowering.is_incomplete().then(|| unit.digest(root)),
+                callbacks: lowering.callbacks.iter().map(|&(id, entry)| (entry, unit.digest(id))).collect(),
+                called_back: unit
+                    .analysis
+                    .called_back
+                    .iter()
+                    .map(|id| unit.program.globals[id.0].name.clone())
+                    .collect(),
+                padding: shapes::padding_behind(&unit.program.records, &unit.program.functions[root.0].signature),
+                puns_bools: lowering.puns_bools,
+                module: lowering.module,
+            };
         }
         plan = needed;
     }
@@ -81,9 +97,14 @@ struct Lowering<'a> {
     pending_globals: Vec<GlobalId>,
     /// The functions whose address is taken, each with the global that stands for it.
     addressed: Vec<(FunctionId, ir::GlobalId)>,
+    /// Those of them that have a body, each with its entry point.
+    callbacks: Vec<(FunctionId, ir::FunctionId)>,
+    pending_callbacks: Vec<FunctionId>,
     /// For each type of function that is called through a pointer, the function that makes such calls.
     dispatchers: Vec<(Signature, ir::FunctionId)>,
     results_ignored: FxHashSet<FunctionId>,
+    /// Whether a `_Bool` may be read from bytes of another type.
+    puns_bools: bool,
 }
 
 impl<'a> Lowering<'a> {
@@ -102,6 +123,9 @@ impl<'a> Lowering<'a> {
             pending_functions: Vec::new(),
             pending_globals: Vec::new(),
             addressed: Vec::new(),
+            callbacks: Vec::new(),
+            pending_callbacks: Vec::new(),
+            puns_bools: false,
             dispatchers: Vec::new(),
             results_ignored: FxHashSet::default(),
         }
@@ -115,6 +139,9 @@ impl<'a> Lowering<'a> {
                 self.define_function(id);
             } else if let Some(id) = self.pending_globals.pop() {
                 self.define_global(id);
+            } else if let Some(id) = self.pending_callbacks.pop() {
+                let entry = self.entry_point(id);
+                self.callbacks.push((id, entry));
             } else if dispatched != (self.dispatchers.len(), self.addressed.len()) {
                 dispatched = (self.dispatchers.len(), self.addressed.len());
                 self.dispatchers.clone().iter().for_each(|(signature, id)| self.define_dispatcher(signature, *id));
@@ -124,9 +151,25 @@ impl<'a> Lowering<'a> {
         }
     }
 
+    /// Follows the compiler flags that change what the code means.
+    fn apply_dialect(&mut self, root: ir::FunctionId) {
+        let dialect = &self.unit.dialect;
+        if let Some(flag) = &dialect.unmodelled {
+            let mut builder = ir::Builder::new(&self.module, root);
+            builder.set_span(self.module.functions[root].span);
+            builder.fault(ir::FaultKind::Unsupported, format!("code that is compiled with `{flag}`"));
+            builder.finish(&mut self.module);
+        }
+        let is_overflow =
+            |op: &ir::Op| matches!(op, ir::Op::Check(fault) if fault.kind == ir::FaultKind::OverflowUndefined);
+        for block in self.module.functions.values_mut().flat_map(|function| function.blocks.values_mut()) {
+            block.insts.retain(|inst| !(dialect.wraps && is_overflow(&inst.op)));
+        }
+    }
+
     fn is_incomplete(&self) -> bool {
         let mut blocks = self.module.functions.values().flat_map(|function| function.blocks.values());
-        blocks.any(|block| matches!(&block.terminator, ir::Terminator::Fault(fault) if fault.kind == ir::FaultKind::Unsupported))
+        promises::has_promises(&self.module) || blocks.any(|block| matches!(&block.terminator, ir::Terminator::Fault(fault) if fault.kind == ir::FaultKind::Unsupported))
     }
 
     fn needed_plan(&self) -> Plan {

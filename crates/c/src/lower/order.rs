@@ -13,9 +13,7 @@ use super::frame::Parts;
 use super::memory::Root;
 use super::places::Location;
 use crate::analysis::{Effects, Reach};
-use crate::constant::Constant;
-use crate::tree::{Expr, ExprKind, LocalId, Node, Place};
-use crate::types::Kind;
+use crate::tree::{LocalId, Node, Place};
 
 const UNSEQUENCED: &str = "an object is changed, and used again, with no sequence point between";
 const UNSPECIFIED: &str = "an expression whose result depends on an order of evaluation that C leaves open";
@@ -88,23 +86,8 @@ impl Frame<'_, '_> {
 
     /// Lowers operands whose order is open. `clash` is what two accesses to one object amount to.
     pub(super) fn in_any_order(&mut self, operands: &[Node], clash: FaultKind) -> Vec<Outcome> {
-        self.in_order(operands, clash, false)
-    }
-
-    /// Lowers the operands of an arithmetic operator. gcc evaluates those of a floating one from left to right, unless
-    /// it can save a negation by swapping them; that is relied on, but only for the order of what they print.
-    pub(super) fn in_operator_order(&mut self, operands: &[Expr; 2]) -> Vec<Outcome> {
-        let is_settled = matches!(operands[0].ty.kind, Kind::Float(_)) && !operands.iter().any(has_negation);
-        self.in_order(&operands.each_ref().map(Node::Expr), FaultKind::Undefined, is_settled)
-    }
-
-    fn in_order(&mut self, operands: &[Node], clash: FaultKind, is_settled: bool) -> Vec<Outcome> {
         let analysis = &self.lowering.unit.analysis;
-        let mut calls: Vec<Effects> =
-            operands.iter().map(|operand| analysis.of_calls_in(self.program, *operand)).collect();
-        if is_settled && calls.iter().all(|effects| effects.writes.is_empty()) {
-            calls.iter_mut().for_each(|effects| effects.is_observed = false);
-        }
+        let calls: Vec<Effects> = operands.iter().map(|operand| analysis.of_calls_in(self.program, *operand)).collect();
         let active: Vec<&Effects> = calls.iter().filter(|effects| **effects != Effects::default()).collect();
         if active.iter().enumerate().any(|(at, a)| active[..at].iter().any(|b| analysis.interfere(a, b))) {
             self.builder.check(self.flag(false), FaultKind::Unsupported, UNSPECIFIED);
@@ -288,15 +271,5 @@ impl Frame<'_, '_> {
         let op = if matches!(self.types()[ty], ir::Type::Ptr(_)) { Op::PtrEqual } else { Op::Compare(Compare::Eq) };
         let same = self.test(op, &pair);
         self.builder.check(same, FaultKind::Unsupported, UNSPECIFIED);
-    }
-}
-
-fn has_negation(value: &Expr) -> bool {
-    match &value.kind {
-        ExprKind::Negate(_) | ExprKind::Conditional(_) | ExprKind::Sequence(_) => true,
-        ExprKind::Constant(constant) => matches!(constant, Constant::Float(number) if number.is_sign_negative()),
-        ExprKind::Binary(_, operands) => operands.iter().any(has_negation),
-        ExprKind::Convert(operand) => has_negation(operand),
-        _ => false,
     }
 }

@@ -34,6 +34,7 @@ impl Location {
 
 impl Frame<'_, '_> {
     pub(super) fn location(&mut self, place: &Place) -> Location {
+        self.at(place.span, |frame| frame.note_place(place));
         self.at(place.span, |frame| match &place.kind {
             PlaceKind::Local(id) => frame.local_location(*id),
             PlaceKind::Global(id) => {

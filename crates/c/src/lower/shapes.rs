@@ -1,10 +1,12 @@
 //! How C's types look in the IR. An aggregate value is held as its scalar leaves, so that padding is never compared.
 
+use std::ops::Range;
+
 use equiv_ir::{self as ir, Op};
 
 use super::{Frame, Lowering};
 use crate::layout::{Field, Records};
-use crate::types::{Float, Int, Kind, Length, Rank, Type};
+use crate::types::{Float, Int, Kind, Length, Rank, Signature, Type};
 
 /// No value is held in more leaves than this.
 const MAX_LEAVES: usize = 4096;
@@ -90,6 +92,25 @@ pub(super) fn leaves(records: &Records, ty: &Type) -> Option<Vec<Leaf>> {
         }
     }
     None
+}
+
+/// For each parameter that points at a struct which it may write: its position, the size, and the bytes of padding.
+pub(super) fn padding_behind(records: &Records, signature: &Signature) -> Vec<(usize, u64, Vec<Range<u64>>)> {
+    // A flexible array may start in what looks like padding.
+    let is_flexible = |ty: &Type| matches!(&ty.kind, Kind::Array(_, length) if !matches!(length, Length::Fixed(2..)));
+    let describe = |(position, parameter): (usize, &Type)| {
+        let ty = parameter.pointee().filter(|ty| !ty.qualifiers.constant && !contains(records, ty, &is_flexible))?;
+        let (size, mut end, mut gaps) = (records.size(ty)?, 0, Vec::new());
+        for leaf in leaves(records, ty)? {
+            let width = leaf.ty.int().filter(|_| leaf.is_bit_field).map(|int| u64::from(int.bits));
+            gaps.push(end..leaf.bit_offset / 8);
+            end = (leaf.bit_offset + width.or(records.size(&leaf.ty).map(|bytes| bytes * 8))?).div_ceil(8);
+        }
+        gaps.push(end..size);
+        gaps.retain(|gap| !gap.is_empty());
+        (!gaps.is_empty()).then_some((position, size, gaps))
+    };
+    signature.parameters.iter().enumerate().filter_map(describe).collect()
 }
 
 impl Lowering<'_> {

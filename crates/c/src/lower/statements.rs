@@ -45,6 +45,9 @@ impl Frame<'_, '_> {
             Stmt::Return(value, span) => self.at(*span, |frame| match value {
                 Some(value) => {
                     let parts = frame.value(value);
+                    if frame.returns_non_null {
+                        frame.require_non_null_result(&parts);
+                    }
                     frame.finish_with(parts);
                 }
                 None => frame.finish_without_value(),

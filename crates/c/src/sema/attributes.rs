@@ -57,6 +57,7 @@ impl Sema<'_> {
             ("aligned", [bytes]) => to.align_to(self.alignment_value(bytes)?),
             ("weak", _) => to.weak = true,
             ("noreturn", _) => to.traits.never_returns = true,
+            ("returns_nonnull", _) => to.traits.returns_non_null = true,
             ("const", _) => to.traits.ignores_memory = true,
             ("pure", _) => to.traits.has_no_effect = true,
             ("nonnull", []) => to.all_non_null = true,

@@ -63,9 +63,6 @@ impl Sema<'_> {
         if self.innermost().ordinary.contains_key(name) {
             return refuse(span, format!("a second declaration of `{name}`"));
         }
-        if ty.qualifiers.restrict {
-            return refuse(span, "`restrict` on a variable that is not a parameter");
-        }
         let local = self.new_local(Some(source_name(name)), ty.clone());
         self.bind(name, Symbol::Local(local));
         let entries = initializer.map(|initializer| self.initializer(&mut ty, &initializer.node, span)).transpose()?;

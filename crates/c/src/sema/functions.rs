@@ -225,6 +225,7 @@ impl Sema<'_> {
 fn merge_traits(traits: &mut Traits, attributes: &Attributes, signature: &Signature) {
     let added = &attributes.traits;
     traits.never_returns |= added.never_returns;
+    traits.returns_non_null |= added.returns_non_null;
     traits.ignores_memory |= added.ignores_memory;
     traits.has_no_effect |= added.has_no_effect;
     traits.symbol = traits.symbol.take().or_else(|| added.symbol.clone());

@@ -29,7 +29,7 @@ const MAX_NESTING: usize = 256;
 const MAX_CHAIN: usize = 4096;
 
 /// The attributes that can change what code means. All others are dropped.
-const MEANINGFUL_ATTRIBUTES: [&str; 17] = [
+const MEANINGFUL_ATTRIBUTES: [&str; 18] = [
     "alias",
     "aligned",
     "cleanup",
@@ -42,6 +42,7 @@ const MEANINGFUL_ATTRIBUTES: [&str; 17] = [
     "noreturn",
     "packed",
     "pure",
+    "returns_nonnull",
     "returns_twice",
     "scalar_storage_order",
     "transparent_union",

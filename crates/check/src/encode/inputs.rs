@@ -40,6 +40,7 @@ pub(crate) struct Inputs {
     /// The sizes of the caller's objects.
     pub sizes: Term,
     pub(super) new_freezes: bool,
+    pub(super) marks_poison: bool,
 }
 
 impl Inputs {
@@ -54,6 +55,7 @@ impl Inputs {
             facts: Vec::new(),
             aliases: Vec::new(),
             sizes: values.terms.var("sizes", sizes),
+            marks_poison: program.module.marks_poison,
             new_freezes: program.effects(new).freezes,
         };
         inputs.cells.insert(CellId::WORLD, Sym::Scalar(values.terms.var("world", values.world)));

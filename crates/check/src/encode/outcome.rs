@@ -78,12 +78,12 @@ impl Behaviour {
                 (None, Some((old, new)), Some(global)) => {
                     let object =
                         values.terms.bv(OBJECT_BITS, equiv_ir::interp::Pointer::into_global(global, 0).object.into());
-                    same_byte(values, old, new, object, old.size)
+                    same_byte(values, inputs, [old, new], object, old.size)
                 }
                 _ => Term::FALSE,
             });
         }
-        same.extend(self.same_memory(new, values));
+        same.extend(self.same_memory(new, values, inputs));
         let mut ways = vec![values.terms.and_all(&same)];
         if let Some((old_world, new_world)) = self.stops.world.zip(new.stops.world) {
             let same_events = values.terms.eq(old_world, new_world);
@@ -94,7 +94,7 @@ impl Behaviour {
         Ok(values.terms.or_all(&ways))
     }
 
-    fn same_memory(&self, new: &Self, values: &mut Values) -> Option<Term> {
+    fn same_memory(&self, new: &Self, values: &mut Values, inputs: &Inputs) -> Option<Term> {
         let sort = values.terms.bv_sort(OBJECT_BITS);
         let object = values.apply("compared.object", &[], sort);
         let mut side = |behaviour: &Self| {
@@ -103,7 +103,7 @@ impl Behaviour {
         };
         let ((old, old_size), (new, new_size)) = (side(self)?, side(new)?);
         let (same_size, same_byte) =
-            (values.terms.eq(old_size, new_size), same_byte(values, old, new, object, old_size));
+            (values.terms.eq(old_size, new_size), same_byte(values, inputs, [old, new], object, old_size));
         let on_stack = values.within(object, FIRST_STACK_OBJECT.into(), u128::from(FIRST_HEAP_OBJECT) - 1);
         let same = values.terms.and(same_size, same_byte);
         Some(values.terms.or(on_stack, same))
@@ -111,7 +111,7 @@ impl Behaviour {
 }
 
 /// Whether the bits that OLD leaves defined in one arbitrary byte of an object are the same in NEW.
-fn same_byte(values: &mut Values, old: Region, new: Region, object: Term, size: Term) -> Term {
+fn same_byte(values: &mut Values, inputs: &Inputs, [old, new]: [Region; 2], object: Term, size: Term) -> Term {
     if (old.bytes, old.defined) == (new.bytes, new.defined) {
         return Term::TRUE;
     }
@@ -124,7 +124,16 @@ fn same_byte(values: &mut Values, old: Region, new: Region, object: Term, size: 
         let byte = terms.select(array, key);
         terms.bv_and(byte, mask)
     });
-    let same = [terms.eq(old_bits, new_bits), terms.eq(new_mask, mask)];
+    let mut same = vec![terms.eq(old_bits, new_bits), terms.eq(new_mask, mask)];
+    if inputs.marks_poison {
+        let [old_poison, new_poison] = [old, new].map(|region| {
+            let (byte, defined) = (terms.select(region.bytes, key), terms.select(region.defined, key));
+            let undefined = terms.bv_not(defined);
+            terms.bv_and(byte, undefined)
+        });
+        let both = terms.bv_and(old_poison, new_poison);
+        same.push(terms.eq(both, new_poison));
+    }
     let same = terms.and_all(&same);
     terms.implies(inside, same)
 }

@@ -1,10 +1,12 @@
 //! Links the two versions into one module, in which the two entry functions take the same inputs.
 
+mod callbacks;
 mod externs;
 mod globals;
 mod identical;
 mod import;
 mod line_up;
+mod padding;
 mod port;
 mod signature;
 mod types;
@@ -12,8 +14,10 @@ mod variants;
 
 use equiv_ir::{FunctionId, GlobalId, Module, Span, Table};
 
+pub use callbacks::{Callback, check};
 pub(crate) use globals::{GlobalPair, Initial};
 pub(crate) use identical::identical;
+pub use padding::Padding;
 
 use crate::{Location, Side, Unknown};
 
@@ -30,12 +34,19 @@ pub struct Version {
     /// Whether this is a port of the other version to a language with slices and references. Its types then decide the
     /// inputs, and it must agree wherever the other is defined, whichever of the two is OLD.
     pub is_port: bool,
+    /// The functions of the module whose address is taken.
+    pub callbacks: Vec<Callback>,
+    /// The names of the globals that a function whose address is taken, anywhere in the source, may use.
+    pub called_back: Vec<String>,
+    /// The padding of the objects that parameters point at, which is not compared.
+    pub padding: Vec<Padding>,
 }
 
 impl Version {
     /// A function with no precondition.
     pub fn new(module: Module, function: FunctionId) -> Self {
-        Self { module, function, preconditions: Vec::new(), is_port: false }
+        let (preconditions, callbacks, called_back, padding) = Default::default();
+        Self { module, function, preconditions, is_port: false, callbacks, called_back, padding }
     }
 }
 
@@ -114,15 +125,18 @@ pub(crate) fn link(old: Version, new: Version) -> Result<Pair, Unknown> {
     let (mut old, mut new) = if reversed { (new, old) } else { (old, new) };
     let extended = variants::extend(&mut old, &mut new);
     let is_port = new.is_port && !old.is_port;
+    let padding = padding::at_risk(&old, &new);
     let mut module = old.module;
     let variables = [std::mem::take(&mut module.variables), new.module.variables.clone()];
     let mut sides: Table<FunctionId, Side> = module.functions.ids().map(|_| Side::Old).collect();
     let imported = import::import(&mut module, &new.module);
     extended.iter().for_each(|sum| sum.complete(&mut module.types, &imported.types));
-    let old_entry = signature::Entry { function: old.function, preconditions: old.preconditions };
+    let old_entry =
+        signature::Entry { function: old.function, preconditions: old.preconditions, padding: padding.clone() };
     let new_entry = signature::Entry {
         function: imported.functions[new.function],
         preconditions: new.preconditions.iter().map(|&function| imported.functions[function]).collect(),
+        padding,
     };
     let spans = [old_entry.function, new_entry.function].map(|function| module.functions[function].span);
     let locations: Vec<Location> = spans.into_iter().flatten().map(|span| locate(&module, span)).collect();

@@ -6,11 +6,12 @@ use equiv_ir::{
 };
 use rustc_hash::FxHashMap;
 
-use super::{line_up, port};
+use super::{Padding, line_up, port};
 
 pub(super) struct Entry {
     pub function: FunctionId,
     pub preconditions: Vec<FunctionId>,
+    pub padding: Vec<Padding>,
 }
 
 /// The signature that both sides are checked under.
@@ -78,7 +79,7 @@ pub(super) fn adapt(
     let is_ref = |param: &Param| matches!(module.types[param.ty], Type::Ref(_));
     let by_value: Vec<bool> =
         plan.params.iter().zip(&own.params).map(|(plan, own)| is_ref(plan) && !is_ref(own)).collect();
-    if !is_original && entry.preconditions.is_empty() && !by_value.contains(&true) {
+    if !is_original && entry.preconditions.is_empty() && entry.padding.is_empty() && !by_value.contains(&true) {
         return Ok(entry.function);
     }
     let mut signature = plan.clone();
@@ -105,6 +106,7 @@ pub(super) fn adapt(
         }
         call(&mut builder, &arguments)
     };
+    entry.padding.iter().for_each(|padding| padding.erase(module, &mut builder));
     builder.ret(result);
     builder.finish(module);
     Ok(wrapper)

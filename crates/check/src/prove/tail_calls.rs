@@ -77,6 +77,8 @@ impl Tail {
         let mut tail = Self { call, independent: Vec::new(), operation: None, operands: Vec::new() };
         let (mut result, mut rest) = (data.insts[call].result, &data.insts[call + 1..]);
         let (mut dependent, mut passed) = (vec![result], FxHashMap::<Value, Value>::default());
+        // The fields that have been taken out of the result, each with its position.
+        let mut fields = FxHashMap::<Value, u32>::default();
         let is_true = |value: Value| function.insts().any(|inst| inst.result == value && inst.op == Op::Const(1));
         for _ in 0..LONGEST_TAIL {
             let source = |value: &Value| passed.get(value).copied().unwrap_or(*value);
@@ -89,6 +91,16 @@ impl Tail {
                         &[a, b] | &[b, a],
                     ) if a == result && !dependent.contains(&b) && *tail.operation.get_or_insert(op) == op => {
                         tail.operands.push(b);
+                        result = *dependent.push_mut(inst.result);
+                    }
+                    (&Op::Field(position), &[whole]) if whole == result => {
+                        fields.insert(*dependent.push_mut(inst.result), position);
+                    }
+                    (Op::Struct, parts)
+                        if !parts.is_empty()
+                            && function.values[inst.result].ty == function.values[result].ty
+                            && (0..).zip(parts).all(|(position, part)| fields.get(part) == Some(&position)) =>
+                    {
                         result = *dependent.push_mut(inst.result);
                     }
                     (op, _) if !is_pure(op) => return None,

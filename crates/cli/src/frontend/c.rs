@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use equiv_c::{Options, Unit};
-use equiv_check::Version;
+use equiv_check::{Callback, Padding, Version};
 use equiv_ir::Source;
 
 use super::{Counterpart, Item, Listing, Loader, Lowered, Program};
@@ -131,11 +131,18 @@ impl Program for Loaded {
         if other.is_old && other.language == Some(Language::C) {
             lowered.require_whole_result();
         }
+        // A port is checked against its original, whichever is OLD.
+        if other.is_old && other.language != Some(Language::Rust) {
+            lowered.distrust_promises();
+        }
         for source in lowered.module.sources.values_mut() {
             source.name = self.file.name(Path::new(&*source.name)).into();
         }
         let mut version = Version::new(lowered.module, lowered.function);
         version.preconditions.extend(lowered.precondition);
+        version.callbacks.extend(lowered.callbacks.into_iter().map(|(id, digest)| Callback::new(id, Some(digest))));
+        version.called_back = lowered.called_back;
+        version.padding.extend(lowered.padding.into_iter().map(|(at, size, gaps)| Padding::new(at, size, gaps)));
         Ok(Lowered {
             version,
             notation: Notation::C(lowered.notation),

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use equiv_check::Version;
+use equiv_check::{Callback, Version};
 use equiv_ir::{FaultKind, Op, Pointee, SeqKind, Terminator, Type, TypeId, Types};
 use equiv_llvm::{Role, Unit};
 
@@ -136,11 +136,9 @@ impl Program for Loaded {
         let lowered = self.0.lower(&self.0.functions()[index].name, role);
         let lowered = lowered
             .map_err(|cause| error(&source.name, &source.text, cause).with_help("`opt -passes=verify` can say more"))?;
-        Ok(Lowered {
-            version: Version::new(lowered.module, lowered.function),
-            notation: Notation::Llvm(Default::default()),
-            digest: None,
-            progress: lowered.progress,
-        })
+        let mut version = Version::new(lowered.module, lowered.function);
+        version.callbacks.extend(lowered.callbacks.into_iter().map(|function| Callback::new(function, None)));
+        version.called_back = lowered.called_back;
+        Ok(Lowered { version, notation: Notation::Llvm(Default::default()), digest: None, progress: lowered.progress })
     }
 }

@@ -9,5 +9,5 @@ mod slots;
 pub(crate) use demand::is_demanded;
 pub(crate) use effects::{Access, MemoryEffects, keeps_no_copy};
 pub(crate) use origins::{Origin, Origins};
-pub(crate) use sharing::{SharingTable, address_taken, sharing};
+pub(crate) use sharing::{SharingTable, address_taken, reachable, sharing, writes_through_loaded_pointer};
 pub(crate) use slots::{is_lifetime_marker, promotable_slots};

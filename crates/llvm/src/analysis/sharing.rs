@@ -1,10 +1,12 @@
 //! Who can change each global, and which functions can be called through a pointer.
 
+use std::collections::BTreeSet;
+
 use equiv_ir::Sharing;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{Origin, Origins};
-use crate::ast::{File, Opcode, Symbol};
+use crate::ast::{File, Function, Opcode, Symbol};
 
 pub(crate) type SharingTable = FxHashMap<String, Sharing>;
 
@@ -49,6 +51,35 @@ pub(crate) fn sharing(file: &File) -> SharingTable {
         _ => Sharing::Constant,
     };
     file.globals.iter().map(|global| (global.name.clone(), classify(global))).collect()
+}
+
+/// The names of some functions or globals, and of all that they mention, directly or not.
+pub(crate) fn reachable<'a>(file: &'a File, roots: impl IntoIterator<Item = &'a str>) -> BTreeSet<&'a str> {
+    let (mut found, mut pending) = (BTreeSet::new(), Vec::from_iter(roots));
+    while let Some(name) = pending.pop() {
+        if found.insert(name) {
+            let insts = file.function(name).into_iter().flat_map(Function::insts);
+            let initializer = file.global(name).and_then(|global| global.initializer.as_ref());
+            let operands = insts.flat_map(|inst| &inst.operation.operands).chain(initializer);
+            operands.for_each(|operand| operand.globals(&mut |name| pending.push(name)));
+        }
+    }
+    found
+}
+
+/// Whether a call may write, in code that has a body, through a pointer that it was not plainly given.
+pub(crate) fn writes_through_loaded_pointer(file: &File, callee: &Function) -> bool {
+    reachable(file, [callee.name.as_str()]).into_iter().filter_map(|name| file.function(name)).any(|function| {
+        let origins = Origins::new(function, file);
+        function.insts().map(|inst| &inst.operation).any(|operation| {
+            let pointers = match (&operation.opcode, operation.direct_call()) {
+                (Opcode::Store, _) if origins.slot(&operation.operands[1]).is_none() => &operation.operands[1..],
+                (Opcode::Call(_), _) => &operation.operands[..],
+                _ => &[],
+            };
+            pointers.iter().any(|pointer| origins.of(pointer).contains(&Origin::Unknown))
+        })
+    })
 }
 
 /// The functions that are mentioned other than as a callee.

@@ -4,7 +4,7 @@ use equiv_ir::{self as ir, Chooser, FaultKind, Op, Value};
 
 use super::lanes::{Lane, Lanes, lane_types, scalar_type};
 use super::promises::check_known;
-use super::signatures::Receiver;
+use super::signatures::{Passing, Receiver};
 use super::{Flow, Frame, invalid, unsupported};
 use crate::analysis::{Access, MemoryEffects, Origin, address_taken};
 use crate::ast::{Attributes, Call, Function, Operand, Operation, Type};
@@ -79,6 +79,8 @@ impl<'a> Frame<'a, '_> {
             Some(lanes) => lanes,
             None => {
                 self.check_promises_of_call(name, &site.attributes, &site.arguments)?;
+                self.check_lifetimes_at_call(&site, declared.filter(|_| has_body));
+                self.builder.set(self.has_called, self.yes);
                 let lanes = match declared.filter(|_| has_body) {
                     Some(function) => self.call_function(function, &site, call)?,
                     None => self.call_unseen(name, target.err(), &site)?,
@@ -127,9 +129,15 @@ impl<'a> Frame<'a, '_> {
         let is_local = |argument| self.origins.of(argument).iter().any(|origin| matches!(origin, Origin::Stack(_)));
         self.lowering.found_stray_undef |= site.arguments.iter().any(|(argument, _)| is_local(argument));
         let (id, convention) = (self.lowering.function(function), self.lowering.convention(function));
-        let passed = function.params.iter().zip(&site.values).zip(convention.params);
-        let arguments: Vec<Value> =
-            passed.map(|((param, lanes), flagged)| self.send(&param.ty, lanes, flagged, Receiver::Inside)).collect();
+        let (mut arguments, mut flags) = (Vec::new(), Vec::new());
+        for ((param, lanes), passing) in function.params.iter().zip(&site.values).zip(convention.params) {
+            let mut lanes = lanes.clone();
+            if passing == Passing::Apart {
+                flags.push(std::mem::replace(&mut lanes[0].poison, self.no));
+            }
+            arguments.push(self.send(&param.ty, &lanes, passing == Passing::Flagged, Receiver::Inside));
+        }
+        arguments.append(&mut flags);
         let ty = self.lowering.passed_type(site.result, convention.result);
         let result = self.builder.emit(Op::Call(id), &arguments, ty);
         if site.attributes.has("noreturn") {

@@ -4,8 +4,9 @@ use equiv_ir::{self as ir, Builder, Compare, FaultKind, Value, Variable};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::lanes::{Lane, Lanes, lane_types, scalar_type};
-use super::signatures::Receiver;
-use super::{Flow, Lowering, Stop, invalid, unsupported};
+use super::lifetimes::Lifetime;
+use super::signatures::{Passing, Receiver};
+use super::{Flow, Lowering, Stop, invalid};
 use crate::Error;
 use crate::analysis::{Origins, is_demanded};
 use crate::ast::{Block, Function, Inst, Opcode, Operation, Type};
@@ -25,6 +26,10 @@ pub(super) struct Frame<'a, 'b> {
     pub yes: Value,
     pub values: FxHashMap<&'a str, (Type, Lanes)>,
     pub holders: FxHashMap<&'a str, Holder>,
+    pub lifetimes: Vec<Lifetime<'a>>,
+    /// Holds whether a call has been made that may run unseen code.
+    pub has_called: Variable,
+    pub traces_scopes: bool,
     blocks: FxHashMap<&'a str, &'a Block>,
     pub loop_headers: FxHashSet<&'a str>,
     reached: FxHashMap<&'a str, ir::Block>,
@@ -38,7 +43,12 @@ impl<'a, 'b> Frame<'a, 'b> {
         builder.set_span(lowering.span(&function.name_range));
         let [no, yes] = [0, 1].map(|bit| builder.constant(bit, lowering.module.types.bool()));
         let blocks: FxHashMap<_, _> = function.blocks.iter().map(|block| (block.name.as_str(), block)).collect();
+        let has_called = builder.variable(None, lowering.module.types.bool());
+        builder.set(has_called, no);
         let mut frame = Self {
+            has_called,
+            lifetimes: Vec::new(),
+            traces_scopes: false,
             is_root: function.name == lowering.root.name,
             origins: Origins::new(function, lowering.file),
             lowering,
@@ -54,6 +64,8 @@ impl<'a, 'b> Frame<'a, 'b> {
             pending: Vec::new(),
         };
         frame.count_loops();
+        frame.declare_lifetimes();
+        frame.traces_scopes = frame.shares_scopes();
         let started = frame.start();
         frame.settle(started, &function.name_range)?;
         while let Some(block) = frame.pending.pop() {
@@ -81,14 +93,16 @@ impl<'a, 'b> Frame<'a, 'b> {
             return invalid("two blocks have one name");
         }
         self.check_definition()?;
-        let flags = self.lowering.convention(function).params;
-        for ((param, value), flagged) in function.params.iter().zip(self.builder.params().to_vec()).zip(flags) {
-            if flagged && param.attributes.has("noalias") {
-                return unsupported("a `noalias` parameter that only the new version marks `noundef`");
-            }
+        let mut values = self.builder.params().to_vec();
+        let mut flags = values.split_off(function.params.len()).into_iter();
+        for ((param, value), passing) in
+            function.params.iter().zip(values).zip(self.lowering.convention(function).params)
+        {
+            let flag = if passing == Passing::Apart { flags.next() } else { None };
             // A parameter of a type that is not modelled matters only where it is used.
             if lane_types(&param.ty).is_ok() || param.attributes.forbid_poison() {
-                let lanes = self.receive(&param.ty, value, flagged)?;
+                let mut lanes = self.receive(&param.ty, value, passing == Passing::Flagged)?;
+                lanes.iter_mut().zip(flag).for_each(|(lane, flag)| lane.poison = flag);
                 let lanes = self.constrain(&param.ty, lanes, &param.attributes, &format!("`%{}`", param.name))?;
                 let lanes = self.copy_if_by_value(lanes, &param.attributes)?;
                 self.bind(&param.name, param.ty.clone(), lanes)?;
@@ -136,7 +150,7 @@ impl<'a, 'b> Frame<'a, 'b> {
 
     fn instruction(&mut self, block: &'a Block, index: usize, inst: &'a Inst) -> Flow<()> {
         let operation = &inst.operation;
-        self.check_metadata(&operation.flags)?;
+        self.check_metadata(operation)?;
         let (ty, mut lanes) = match (&operation.opcode, inst.name.as_deref()) {
             (Opcode::Ret | Opcode::Br(_) | Opcode::Switch(_) | Opcode::Unreachable, _) => {
                 return self.terminator(block, operation);
@@ -145,9 +159,15 @@ impl<'a, 'b> Frame<'a, 'b> {
                 let lanes = self.read_holder(name, ty)?;
                 (ty.clone(), self.restrict_floats(ty, lanes, &operation.flags)?)
             }
-            (Opcode::Alloca(_), Some(name)) if self.origins.slots.contains_key(name) => return self.reset_slot(name),
+            (Opcode::Alloca(_), Some(name)) if self.origins.slots.contains_key(name) => {
+                self.note_alloca(name, None);
+                return self.reset_slot(name, false);
+            }
             _ => self.operation(operation)?,
         };
+        if let (Opcode::Alloca(_), Some(name), [lane]) = (&operation.opcode, &inst.name, &lanes[..]) {
+            self.note_alloca(name, Some(lane.value));
+        }
         if let [lane] = lanes[..]
             && lane.poison != self.no
             && ty.bits().is_some()

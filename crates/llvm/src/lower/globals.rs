@@ -3,7 +3,7 @@
 use equiv_ir::{self as ir, Op, Sharing};
 
 use super::{Flow, Frame, Lowering, invalid, unsupported};
-use crate::analysis::sharing;
+use crate::analysis::{address_taken, reachable, sharing};
 use crate::ast::{Opcode, Operand, Symbol, Type, Value};
 
 /// The initialised part of a global is kept as bytes, so it is limited to this many.
@@ -17,6 +17,12 @@ impl<'a> Lowering<'a> {
     pub(super) fn list_variables(&mut self) {
         let names = self.file.globals.iter().map(|global| &global.name);
         self.module.variables = names.filter(|name| self.sharing(name) != Sharing::Constant).cloned().collect();
+    }
+
+    /// The private globals that unseen code may reach by calling a function whose address it has.
+    pub(super) fn called_back(&self) -> Vec<String> {
+        let names = reachable(self.file, address_taken(self.file)).into_iter();
+        names.filter(|name| self.sharing(name) == Sharing::Private).map(Into::into).collect()
     }
 
     /// Adds a global, and all that its contents point at.
@@ -55,6 +61,10 @@ impl<'a> Lowering<'a> {
         let id =
             self.module.globals.push(ir::Global::new(name, self.sharing(name), ir::GlobalData::Memory { size, image }));
         self.globals.insert(name, id);
+        if let Some(function) = self.file.function(name).filter(|function| !function.blocks.is_empty()) {
+            let callback = self.function(function);
+            self.callbacks.push(callback);
+        }
         pending.push(name);
         Ok(id)
     }
@@ -63,6 +73,9 @@ impl<'a> Lowering<'a> {
         let Some(initializer) = self.file.global(name).and_then(|global| global.initializer.as_ref()) else {
             return Ok(());
         };
+        if matches!(initializer.value, Value::Undef) {
+            return unsupported(format!("the global `@{name}`, which starts as `undef`"));
+        }
         let mut contents = ir::Image::default();
         self.write(initializer, 0, &mut contents, pending)?;
         if let ir::GlobalData::Memory { image, .. } = &mut self.module.globals[self.globals[name]].data {
@@ -77,7 +90,7 @@ impl<'a> Lowering<'a> {
             _ if !self.file.layout.is_modelled || at > MAX_IMAGE_BYTES => return refused(),
             Value::Zero => return Ok(()),
             // Compilers write `undef` for padding, and emit zeros for it.
-            Value::Undef if constant.ty.bits().is_none() || constant.ty == Type::Int(8) => return Ok(()),
+            Value::Undef if *constant.ty.part(0).unwrap_or(&constant.ty) == Type::Int(8) => return Ok(()),
             Value::Bytes(bytes) => bytes.clone(),
             Value::Bits(bits) if let Some(width @ ..=128) = constant.ty.bits() => {
                 bits.to_le_bytes()[..width.div_ceil(8) as usize].to_vec()

@@ -7,34 +7,18 @@ use super::floats::float_operation;
 use super::lanes::{Lane, Lanes};
 use super::{Flow, Frame, unsupported};
 use crate::analysis::{Access, Origin};
-use crate::ast::{Attribute, Attributes, Opcode, Operand, Type};
+use crate::ast::{Attribute, Attributes, Operand, Type};
 
 impl<'a> Frame<'a, '_> {
     /// Lowers a call whose arguments are not all values, if it is one.
     pub(super) fn annotation(&mut self, name: &str, arguments: &'a [Operand]) -> Flow<bool> {
         if let (true, Some(object)) = (name.starts_with("llvm.lifetime."), arguments.last()) {
-            return self.restart_lifetime(object).map(|()| true);
+            return self.lifetime_marker(object, name.starts_with("llvm.lifetime.end")).map(|()| true);
         }
-        Ok(["llvm.dbg.", "llvm.experimental.noalias.scope.decl", "llvm.donothing"]
-            .iter()
-            .any(|prefix| name.starts_with(prefix)))
-    }
-
-    /// Both ends of a lifetime leave the object uninitialised.
-    fn restart_lifetime(&mut self, object: &'a Operand) -> Flow<()> {
-        if let Some(slot) = self.origins.slot(object) {
-            return self.reset_slot(slot);
+        if name == "llvm.experimental.noalias.scope.decl" {
+            return self.declare_scope(arguments).map(|()| true);
         }
-        let definition =
-            self.function.insts().find(|inst| inst.name.is_some() && inst.name.as_deref() == object.local());
-        match definition.map(|inst| (&inst.operation.opcode, &inst.operation.operands[..])) {
-            Some((Opcode::Alloca(ty), [])) => {
-                let (pointer, size) = (self.scalar(object)?.value, self.size_of(ty).map(|size| self.size(size))?);
-                self.fill_with_undef(pointer, size);
-                Ok(())
-            }
-            _ => unsupported("the lifetime of something other than a fixed `alloca`"),
-        }
+        Ok(name.starts_with("llvm.dbg.") || name == "llvm.donothing")
     }
 
     /// `name` has no `llvm.` before it.
@@ -151,20 +135,25 @@ impl<'a> Frame<'a, '_> {
             let pointer = frame.defined(Lane::from_parts(flags), "an address");
             frame.check_promises_of_access(site.arguments[position].0, access, false)?;
             frame.require_accessible(pointer, size, 1, access.write);
+            frame.trace_scopes(&site.flags, access, pointer, size);
             Ok(pointer)
         };
         let to = address(self, 0, target, Access::WRITE)?;
+        self.require_live(site.arguments[0].0, to, is_used);
         if kind == "memset" {
             let is_local = self.origins.of(site.arguments[0].0).iter().any(|origin| matches!(origin, Origin::Stack(_)));
             let unsettled = if is_local { self.or(source.undef, source.tainted) } else { source.tainted };
             self.forbid_taint(Lane { tainted: unsettled, ..source });
             let (is_undefined, byte) = (self.expose(source), self.resize(source.value, false, 8));
-            let (zero, is_defined) = (self.like(byte, 0), self.not(is_undefined));
-            let operands = [to, self.select(is_undefined, zero, byte), size, self.resize(is_defined, true, 8)];
+            let (mark, is_defined) = (self.resize(source.poison, true, 8), self.not(is_undefined));
+            let operands = [to, self.select(is_undefined, mark, byte), size, self.resize(is_defined, true, 8)];
             self.builder.effect(Op::MemSet, &operands);
             return Ok(());
         }
         let from = address(self, 1, source, Access::READ)?;
+        if self.is_marked(site.arguments[1].0) {
+            self.note_undef_at(site.arguments[0].0);
+        }
         if kind == "memcpy" {
             let overlaps = self.overlap_in_part(to, from, size);
             self.forbid(overlaps, FaultKind::Undefined, "`memcpy` between bytes that overlap");

@@ -26,9 +26,12 @@ impl<'a> Frame<'a, '_> {
         self.layout()?.size(ty).map_or_else(|| unsupported(format!("the size of `{ty}`")), Ok)
     }
 
-    pub(super) fn reset_slot(&mut self, name: &'a str) -> Flow<()> {
+    pub(super) fn reset_slot(&mut self, name: &'a str, to_poison: bool) -> Flow<()> {
         match self.origins.slots[name].filter(|ty| lane_types(ty).is_ok()) {
-            Some(ty) => self.undef(ty).and_then(|undef| self.write_holder(name, ty, &undef)),
+            Some(ty) => {
+                let lanes = if to_poison { self.poison(ty)? } else { self.undef(ty)? };
+                self.write_holder(name, ty, &lanes)
+            }
             None => Ok(()),
         }
     }
@@ -52,13 +55,19 @@ impl<'a> Frame<'a, '_> {
 
     pub(super) fn allocate(&mut self, storage: Storage, size: Value) -> Lane {
         let pointer = self.emit(Op::Alloc(storage), &[size], &Type::Ptr);
-        self.fill_with_undef(pointer, size);
+        self.fill_undefined(pointer, size, false);
         self.plain(pointer)
     }
 
-    pub(super) fn fill_with_undef(&mut self, pointer: Value, size: Value) {
-        let zero = self.constant(0, &Type::Int(8)).value;
-        self.builder.effect(Op::MemSet, &[pointer, zero, size, zero]);
+    pub(super) fn fill_undefined(&mut self, pointer: Value, size: Value, with_poison: bool) {
+        let [mark, mask] = [if with_poison { 0xff } else { 0 }, 0].map(|byte| self.constant(byte, &Type::Int(8)).value);
+        self.builder.effect(Op::MemSet, &[pointer, mark, size, mask]);
+    }
+
+    /// Notes that `undef` may be written here. If the caller can see that, poison must be told from it everywhere.
+    pub(super) fn note_undef_at(&mut self, pointer: &'a Operand) {
+        let is_visible = self.origins.of(pointer).iter().any(|origin| !matches!(origin, Origin::Stack(_)));
+        self.lowering.found_visible_undef |= is_visible;
     }
 
     /// A `byval` parameter points at a copy of the argument.
@@ -73,7 +82,7 @@ impl<'a> Frame<'a, '_> {
         Ok(vec![self.plain(copy)])
     }
 
-    /// An extern may write any bits, defined or not, so what it can reach cannot carry the mark of `undef`.
+    /// An extern may write any bits, defined or not, so what it has been lent no longer carries the mark of `undef`.
     fn is_lent_to_extern(&self, object: &str) -> bool {
         self.function.insts().filter_map(|inst| inst.operation.direct_call()).any(|(name, arguments)| {
             let is_extern =
@@ -83,13 +92,26 @@ impl<'a> Frame<'a, '_> {
     }
 
     /// Whether the undefined bits at a pointer are marked as poison or `undef`. Otherwise all are poison.
-    fn is_marked(&self, pointer: &'a Operand) -> bool {
+    pub(super) fn is_marked(&self, pointer: &'a Operand) -> bool {
         self.origins.of(pointer).into_iter().any(|origin| match origin {
-            Origin::Stack(name) => !self.is_lent_to_extern(name),
+            Origin::Stack(_) => true,
             Origin::Global(_) => false,
             Origin::Param(_) if self.is_root => false,
             Origin::Param(_) | Origin::Unknown => self.lowering.has_stray_undef,
         })
+    }
+
+    /// Whether the marks at a pointer still hold.
+    fn marks_hold(&mut self, pointer: &'a Operand) -> Value {
+        let mut origins = self.origins.of(pointer).into_iter();
+        if !self.is_marked(pointer) {
+            self.no
+        } else if origins.all(|origin| matches!(origin, Origin::Stack(name) if self.is_lent_to_extern(name))) {
+            let has_called = self.builder.get(self.has_called);
+            self.not(has_called)
+        } else {
+            self.yes
+        }
     }
 
     pub(super) fn require_accessible(&mut self, pointer: Value, size: Value, align: u64, write: bool) {
@@ -128,10 +150,14 @@ impl<'a> Frame<'a, '_> {
         let layout = self.layout()?;
         let address = self.scalar(pointer).map(|lane| self.defined(lane, "an address"))?;
         self.check_promises_of_access(pointer, access, true)?;
+        let size = self.size(layout.store_size(ty).unwrap_or(0));
+        self.trace_scopes(flags, access, address, size);
+        if access.write {
+            self.require_live(pointer, address, self.yes);
+        }
         if !flags.has("volatile") {
             let align = flags.get("align").map_or_else(|| layout.alignment(ty), |align| align.number());
             self.check_declared_alignment(pointer, align)?;
-            let size = self.size(layout.store_size(ty).unwrap_or(0));
             self.require_accessible(address, size, align, access.write);
         }
         Ok(address)
@@ -176,7 +202,8 @@ impl<'a> Frame<'a, '_> {
                 let lane = if flags.has("volatile") {
                     self.volatile_load(address, &stored)
                 } else {
-                    self.load_cell(address, &stored, self.is_marked(pointer))
+                    let marked = self.marks_hold(pointer);
+                    self.load_cell(address, &stored, marked)
                 };
                 lanes.extend(self.reinterpret(&stored, vec![lane], &own)?);
             }
@@ -192,14 +219,14 @@ impl<'a> Frame<'a, '_> {
         self.constrain(ty, lanes, &promised, "a loaded value")
     }
 
-    fn load_cell(&mut self, address: Value, ty: &Type, marked: bool) -> Lane {
+    fn load_cell(&mut self, address: Value, ty: &Type, marked: Value) -> Lane {
         let bits = ty.bits().unwrap_or(8);
         let raw = Type::Int(bits.next_multiple_of(8));
         let whole = self.emit(Op::Load, &[address], if ty.is_int() { &raw } else { ty });
         let value = if ty.is_int() { self.resize(whole, false, bits) } else { whole };
         let defined = self.emit(Op::LoadDefined, &[address], &raw);
         let defined = self.resize(defined, false, bits);
-        if !marked {
+        if marked == self.no {
             return Lane { poison: self.compare_with(Compare::Ne, defined, -1), ..self.plain(value) };
         }
         let marks = if ty.is_int() { value } else { self.emit(Op::Load, &[address], &raw) };
@@ -207,6 +234,7 @@ impl<'a> Frame<'a, '_> {
         let sound = self.binary(Binary::Or, defined, unmarked);
         let (poison, is_undefined) =
             (self.compare_with(Compare::Ne, sound, -1), self.compare_with(Compare::Ne, defined, -1));
+        let poison = if marked == self.yes { poison } else { self.select(marked, poison, is_undefined) };
         Lane { poison, tainted: self.unless(is_undefined, poison), ..self.plain(value) }
     }
 
@@ -226,13 +254,14 @@ impl<'a> Frame<'a, '_> {
     pub(super) fn store(&mut self, value: &'a Operand, pointer: &'a Operand, flags: &Attributes) -> Flow<()> {
         let lanes = self.operand(value)?;
         if let Some(slot) = self.origins.slot(pointer) {
+            self.require_live_slot(slot);
             return self.write_holder(slot, &value.ty, &lanes);
         }
         let (address, mut cells, mut rest) =
             (self.access(&value.ty, pointer, flags, Access::WRITE)?, Vec::new(), &lanes[..]);
         self.cells(&value.ty, 0, &mut cells)?;
         if !flags.has("volatile") {
-            self.clear_padding(address, &value.ty, &cells)?;
+            self.clear_padding(pointer, address, &value.ty, &cells)?;
         }
         for (offset, own, stored) in cells {
             lane_types(&stored)?;
@@ -248,14 +277,21 @@ impl<'a> Frame<'a, '_> {
     }
 
     /// A store of an aggregate fills its padding with `undef`.
-    fn clear_padding(&mut self, address: Value, ty: &Type, cells: &[(u64, Type, Type)]) -> Flow<()> {
+    fn clear_padding(
+        &mut self,
+        pointer: &'a Operand,
+        address: Value,
+        ty: &Type,
+        cells: &[(u64, Type, Type)],
+    ) -> Flow<()> {
         let layout = self.layout()?;
         let size = |ty| layout.store_size(ty).unwrap_or(0);
         let ends = cells.iter().map(|(offset, _, stored)| offset + size(stored));
         let next_starts = cells.iter().skip(1).map(|cell| cell.0).chain([size(ty)]);
         for (end, next) in ends.zip(next_starts).filter(|(end, next)| end < next) {
             let (gap, bytes) = (self.at_offset(address, end), self.size(next - end));
-            self.fill_with_undef(gap, bytes);
+            self.fill_undefined(gap, bytes, false);
+            self.note_undef_at(pointer);
         }
         Ok(())
     }
@@ -264,7 +300,7 @@ impl<'a> Frame<'a, '_> {
         let bits = ty.bits().unwrap_or(8).next_multiple_of(8);
         let mut value = if ty.is_int() { self.resize(lane.value, false, bits) } else { lane.value };
         let is_undefined = if marked { self.or(lane.poison, lane.undef) } else { self.expose(lane) };
-        if marked {
+        if marked || self.lowering.module.marks_poison {
             self.forbid_taint(lane);
             let (zeros, ones) = (self.like(value, 0), self.constant(ir::interp::mask(bits), &Type::Int(bits)).value);
             let ones = if ty.is_int() {

@@ -10,11 +10,13 @@ mod globals;
 mod integers;
 mod intrinsics;
 mod lanes;
+mod lifetimes;
 mod memory;
 mod operands;
 mod pointers;
 mod progress;
 mod promises;
+mod scopes;
 mod signatures;
 
 use std::ops::Range;
@@ -58,33 +60,39 @@ enum Exposure {
 }
 
 pub(crate) fn lower(unit: &Unit, name: &str, role: Role) -> Result<Lowered, Error> {
-    let mut exposure = Exposure::Free;
-    if let Role::New { old: (old, old_name) } = role {
-        let probe = lower_with(old, old_name, Role::Old { new: (unit, name) }, Exposure::Probe);
+    let (mut exposure, mut marks_poison) = (Exposure::Free, false);
+    if let Role::New { old: (old, old_name) } = role
+        && let Ok(probe) = lower_with(old, old_name, Role::Old { new: (unit, name) }, Exposure::Probe, false)
+    {
         let is_probe = |inst: &ir::Inst| matches!(&inst.op, ir::Op::Check(fault) if &*fault.message == EXPOSED_UNDEF);
-        if probe.is_ok_and(|probe| probe.module.functions.values().flat_map(ir::Function::insts).any(is_probe)) {
+        if probe.module.functions.values().flat_map(ir::Function::insts).any(is_probe) {
             exposure = Exposure::NoPoison;
         }
+        marks_poison = probe.module.marks_poison;
     }
-    lower_with(unit, name, role, exposure)
+    lower_with(unit, name, role, exposure, marks_poison)
 }
 
-fn lower_with(unit: &Unit, name: &str, role: Role, exposure: Exposure) -> Result<Lowered, Error> {
+fn lower_with(unit: &Unit, name: &str, role: Role, exposure: Exposure, marks_poison: bool) -> Result<Lowered, Error> {
     let root = unit.file.function(name).filter(|function| !function.blocks.is_empty());
     let root = root.ok_or_else(|| Error { message: format!("no function `@{name}` is defined"), range: 0..0 })?;
     let mut lowering = Lowering::new(unit, root, role, exposure);
+    lowering.module.marks_poison = marks_poison;
     let mut function = lowering.run()?;
-    if lowering.found_stray_undef {
-        lowering = Lowering { has_stray_undef: true, ..Lowering::new(unit, root, role, exposure) };
+    let leaves_undef = lowering.is_old() && (lowering.found_stray_undef || lowering.found_visible_undef);
+    if lowering.found_stray_undef || leaves_undef {
+        lowering =
+            Lowering { has_stray_undef: lowering.found_stray_undef, ..Lowering::new(unit, root, role, exposure) };
+        lowering.module.marks_poison = marks_poison || leaves_undef;
         function = lowering.run()?;
     }
-    let (progress, mut module) = (lowering.progress(), lowering.module);
+    let (progress, called_back, mut module) = (lowering.progress(), lowering.called_back(), lowering.module);
     module.verify().map_err(|problem| Error {
         message: format!("`@{name}` or a function that it calls is ill-formed: {problem}"),
         range: root.name_range.clone(),
     })?;
     module.simplify();
-    Ok(Lowered { module, function, progress })
+    Ok(Lowered { module, function, progress, callbacks: lowering.callbacks, called_back })
 }
 
 /// A module under construction.
@@ -97,6 +105,8 @@ struct Lowering<'a> {
     /// Whether a pointer of unknown origin may reach uninitialised memory; and whether this pass has found that it may.
     has_stray_undef: bool,
     found_stray_undef: bool,
+    /// Whether `undef` may be copied to memory that the caller can see.
+    found_visible_undef: bool,
     /// How many loops there are, how many must make progress, and whether some whole function must.
     loops: usize,
     marked_loops: usize,
@@ -106,6 +116,7 @@ struct Lowering<'a> {
     functions: FxHashMap<&'a str, ir::FunctionId>,
     globals: FxHashMap<&'a str, ir::GlobalId>,
     externs: FxHashMap<String, ir::ExternId>,
+    callbacks: Vec<ir::FunctionId>,
     pending: Vec<&'a Function>,
 }
 
@@ -121,6 +132,8 @@ impl<'a> Lowering<'a> {
             exposure,
             has_stray_undef: false,
             found_stray_undef: false,
+            found_visible_undef: false,
+            callbacks: Vec::new(),
             loops: 0,
             marked_loops: 0,
             has_marked_function: false,

@@ -30,6 +30,7 @@ impl<'a> Frame<'a, '_> {
                 (Type::Array(bytes.len() as u64, Type::Int(8).into()), lanes)
             }
             Value::Splat(lane) => (operand.ty.with_scalar(lane.ty.clone()), vec![self.scalar(lane)?; types.len()]),
+            Value::Scopes(_) => return unsupported("metadata as a value"),
             Value::Other(what, _) => return unsupported(what),
         };
         if ty == operand.ty {

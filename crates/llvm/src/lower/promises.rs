@@ -9,7 +9,7 @@ use equiv_ir::{Compare, FaultKind, Op};
 use super::lanes::Lane;
 use super::{Flow, Frame, unsupported};
 use crate::Role;
-use crate::analysis::{Access, MemoryEffects, Origin};
+use crate::analysis::{Access, MemoryEffects, Origin, reachable};
 use crate::ast::{Attributes, Call, Function, Opcode, Operand, Type};
 
 /// Promises that hold of a function when they hold of all that it calls.
@@ -170,16 +170,20 @@ impl<'a> Frame<'a, '_> {
         }
     }
 
-    /// What NEW assumes of an extern, OLD must assume too.
+    /// What NEW assumes of an extern, OLD must assume too, at each call that this one could match.
     pub(super) fn check_assumptions(
         &self,
         name: &str,
         attributes: &Attributes,
         arguments: &[(&'a Operand, Attributes)],
     ) -> Flow<()> {
-        let Role::New { old: (old, _) } = self.lowering.role else { return Ok(()) };
+        let Role::New { old: (old, root) } = self.lowering.role else { return Ok(()) };
         let declared = old.file.function(name);
-        let operations = old.file.functions.iter().flat_map(Function::insts).map(|inst| &inst.operation);
+        let operations = reachable(&old.file, [root])
+            .into_iter()
+            .filter_map(|name| old.file.function(name))
+            .flat_map(Function::insts)
+            .map(|inst| &inst.operation);
         let named = operations.filter(|operation| operation.direct_call().map_or("", |call| call.0) == name);
         let calls: Vec<&Call> = named
             .filter_map(|operation| if let Opcode::Call(call) = &operation.opcode { Some(&**call) } else { None })
@@ -207,24 +211,11 @@ impl<'a> Frame<'a, '_> {
                 INHERITED.iter().chain(&["noreturn"]).all(|name| before.has(name) || !attributes.has(name));
             same_arguments && same_promises && effects.and(MemoryEffects::of(attributes)) == effects
         };
-        if calls.is_empty() || calls.iter().any(covers) {
+        if calls.iter().all(covers) {
             Ok(())
         } else {
             unsupported(format!("what only the new version assumes about `@{name}`"))
         }
-    }
-
-    /// Metadata that is not modelled allows more than equiv knows. OLD may then be undefined where it seems not to be,
-    /// so no counterexample may pass here; and NEW may be, so no proof may.
-    pub(super) fn check_metadata(&mut self, flags: &Attributes) -> Flow<()> {
-        let Some(metadata) = flags.0.iter().find(|flag| flag.name.starts_with('!')) else { return Ok(()) };
-        let what = format!("the metadata `{}`", metadata.name);
-        if !self.lowering.is_old() {
-            return unsupported(what);
-        }
-        let unit = self.lowering.module.types.unit();
-        self.uninterpreted(&what, &[], unit);
-        Ok(())
     }
 
     pub(super) fn check_returned(&mut self, result: &[Lane]) {

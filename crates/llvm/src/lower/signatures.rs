@@ -6,9 +6,19 @@ use super::lanes::{Lane, Lanes, lane_types, scalar_type};
 use super::{Flow, Frame, Lowering};
 use crate::ast::{Function, Type};
 
-/// For each parameter, and for the result, whether it has a flag.
+/// Where a parameter's flag goes.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Passing {
+    /// It has none.
+    Bare,
+    Flagged,
+    /// After all the parameters, since only a bare pointer can be `noalias`.
+    Apart,
+}
+
 pub(super) struct Convention {
-    pub params: Vec<bool>,
+    pub params: Vec<Passing>,
+    /// Whether the result has a flag.
     pub result: bool,
 }
 
@@ -16,16 +26,18 @@ impl<'a> Lowering<'a> {
     /// A value goes without a flag when both sides make poison undefined there, so that the flag would say nothing.
     pub(super) fn convention(&self, function: &Function) -> Convention {
         if self.is_compiled() {
-            return Convention { params: vec![false; function.params.len()], result: false };
+            return Convention { params: vec![Passing::Bare; function.params.len()], result: false };
         }
         let other =
             self.counterpart(function).filter(|other| other.params.len() == function.params.len()).unwrap_or(function);
         let (old, new) = if self.is_old() { (function, other) } else { (other, function) };
         let params = old.params.iter().zip(&new.params).map(|(old, new)| {
-            // Only a bare pointer can be `noalias`. Leaving out poison loses nothing unless NEW alone forbids it.
             let is_restricted = old.attributes.has("noalias") || new.attributes.has("noalias");
-            let is_bare = if new.attributes.forbid_poison() { old.attributes.forbid_poison() } else { is_restricted };
-            !is_bare
+            match old.attributes.forbid_poison() && new.attributes.forbid_poison() {
+                true => Passing::Bare,
+                false if is_restricted && old.ty == Type::Ptr && new.ty == Type::Ptr => Passing::Apart,
+                false => Passing::Flagged,
+            }
         });
         Convention {
             params: params.collect(),
@@ -62,13 +74,17 @@ impl<'a> Lowering<'a> {
             return *known;
         }
         let convention = self.convention(function);
-        let params = function.params.iter().zip(convention.params).map(|(param, flagged)| {
-            let mut declared = ir::Param::new(format!("%{}", param.name), self.passed_type(&param.ty, flagged));
-            declared.restrict = param.attributes.has("noalias") && !flagged;
-            declared
-        });
-        let signature =
-            ir::Signature { params: params.collect(), result: self.passed_type(&function.result, convention.result) };
+        let (mut params, mut flags) = (Vec::new(), Vec::new());
+        for (param, passing) in function.params.iter().zip(convention.params) {
+            let ty = self.passed_type(&param.ty, passing == Passing::Flagged);
+            let declared = params.push_mut(ir::Param::new(format!("%{}", param.name), ty));
+            declared.restrict = param.attributes.has("noalias") && passing != Passing::Flagged;
+            if passing == Passing::Apart {
+                flags.push(ir::Param::new(format!("%{} is poison", param.name), self.module.types.bool()));
+            }
+        }
+        params.append(&mut flags);
+        let signature = ir::Signature { params, result: self.passed_type(&function.result, convention.result) };
         let id = self.module.declare(&function.name, signature, self.span(&function.name_range));
         self.functions.insert(&function.name, id);
         self.pending.push(function);

@@ -13,7 +13,7 @@ const VALUE_WORDS: &str = "true false null none zeroinitializer undef poison c s
 const VALUE_METADATA: &str = "range nonnull noundef align dereferenceable dereferenceable_or_null nofpclass";
 
 /// Metadata that changes what an instruction may do in a way that is not modelled. It keeps its `!`.
-const UNMODELLED_METADATA: &str = "fpmath alias.scope noalias invariant.load invariant.group callees";
+const UNMODELLED_METADATA: &str = "fpmath invariant.load invariant.group callees";
 
 impl Parser<'_> {
     /// Reads attributes for as long as `more` holds.
@@ -111,6 +111,8 @@ impl Parser<'_> {
                 attribute.name = "pointer-align".into();
             }
             to.0.push(attribute);
+        } else if matches!(attribute.name.as_str(), "alias.scope" | "noalias") {
+            to.0.push(Attribute { words: self.scopes()?, ..Attribute::named(&format!("!{}", attribute.name)) });
         } else {
             if UNMODELLED_METADATA.split(' ').any(|name| name == attribute.name) {
                 to.0.push(Attribute::named(&format!("!{}", attribute.name)));
@@ -120,6 +122,18 @@ impl Parser<'_> {
             }
         }
         Ok(())
+    }
+
+    /// Reads a list of alias scopes, with their domains. Nodes are numbered as the function first mentions them, so
+    /// that the words do not depend on the rest of the file.
+    pub(super) fn scopes(&mut self) -> Result<Vec<String>> {
+        let mut list = Attribute::named("");
+        self.metadata_node(&mut list, true)?;
+        for word in list.words.iter_mut().filter(|word| self.definitions.contains_key(word.as_str())) {
+            let next = self.scope_numbers.len();
+            *word = format!("!{}", self.scope_numbers.entry(word.clone()).or_insert(next));
+        }
+        Ok(list.words)
     }
 
     /// Adds the numbers and words of a node, and if `deep`, of the nodes that it names.

@@ -106,6 +106,7 @@ impl Parser<'_> {
     fn function(&mut self) -> Result<Function> {
         let start = self.token_at(0).range.start;
         let has_body = self.next() == "define";
+        self.scope_numbers.clear();
         self.function_metadata()?;
         let result_attributes = self.leading_attributes()?;
         let result = self.ty()?;

@@ -25,8 +25,8 @@ pub(crate) fn parse(text: &str) -> Result<File> {
         return Err(Error { message: "the file is larger than 4 GiB".into(), range: 0..0 });
     }
     let tokens = lexer::tokens(text)?;
-    let mut parser =
-        Parser { text, tokens, at: 0, depth: 0, definitions: FxHashMap::default(), types: FxHashMap::default() };
+    let (definitions, types, scope_numbers) = Default::default();
+    let mut parser = Parser { text, tokens, at: 0, depth: 0, definitions, types, scope_numbers };
     for at in 0..parser.tokens.len() {
         parser.at = at;
         let is_definition = match parser.kind() {
@@ -50,6 +50,8 @@ struct Parser<'a> {
     definitions: FxHashMap<&'a str, usize>,
     /// The named types that have been read; `None` while one is being read.
     types: FxHashMap<&'a str, Option<Type>>,
+    /// The alias scopes and domains of the current function.
+    scope_numbers: FxHashMap<String, usize>,
 }
 
 impl<'a> Parser<'a> {

@@ -139,6 +139,10 @@ impl Parser<'_> {
     }
 
     fn metadata_operand(&mut self) -> Result<Value> {
+        // The callee, a parenthesis and the type come before a first argument.
+        if self.text[self.tokens[self.at.saturating_sub(3)].range.clone()].ends_with(".noalias.scope.decl") {
+            return self.scopes().map(Value::Scopes);
+        }
         if self.at_type() {
             self.typed()?;
         } else if self.next() == "!" || self.peek() == "(" {
