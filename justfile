@@ -40,6 +40,11 @@ csmith *arguments:
     command -v csmith clang-19 | wc -l | grep -qx 2 || apt-get install --yes csmith libcsmith-dev clang-19
     CLANG=clang-19 tests/tools/csmith.sh {{ arguments }}
 
+# Print the share of the steps of default<O2> that are decided, over each old.c under a folder
+passes-survey folder *flags: release
+    command -v opt-19 && command -v clang-19 || apt-get install --yes llvm-19 clang-19
+    python3 tests/tools/passes_survey.py target/release/equiv {{ quote(folder) }} {{ flags }}
+
 # Install equiv from the folder, from git and from its packaged crates
 packaging:
     tests/tools/packaging.sh

@@ -175,6 +175,8 @@ impl Driver<'_, '_> {
         let options = self.session.options;
         if !options.testing
             || options.refine == Refine::None
+            // A run does not tell poison from other undefined bits.
+            || self.pair.module.marks_poison
             || self.search.space().is_none_or(|count| count > work / 16)
         {
             return Continue(());

@@ -25,9 +25,9 @@ impl Promise {
 
     fn text(self) -> &'static str {
         match self {
-            Self::Restrict => "`restrict` on something other than a parameter",
-            Self::Alignment => "`__builtin_assume_aligned`",
-            Self::Purity => "a `const` or `pure` attribute that the function may not keep",
+            Self::Restrict => "restrict on something other than a parameter",
+            Self::Alignment => "__builtin_assume_aligned",
+            Self::Purity => "a const or pure attribute that the function may not keep",
         }
     }
 

@@ -92,6 +92,23 @@ fn flags_come_from_a_compilation_database() {
 }
 
 #[test]
+fn a_compilation_database_gives_the_dialect() {
+    let folder = tempfile::tempdir().unwrap();
+    std::fs::write(folder.path().join("most.h"), "#define MOST 2147483647\n").unwrap();
+    let outcome = |flags: &str| {
+        let (database, source) = (folder.path().join("compile_commands.json"), folder.path().join("f.c"));
+        let entry = format!(r#"[{{"directory": ".", "file": "f.c", "command": "cc -include most.h {flags} f.c"}}]"#);
+        std::fs::write(&database, entry).unwrap();
+        let mut options = Options::default();
+        options.add_compile_commands(&database, &source).unwrap();
+        result(&Unit::from_source(&source, b"int f(void) { int x = MOST; return x + 1; }", &options).unwrap())
+    };
+    assert_eq!(outcome("-O2").fault(), Some(equiv_ir::FaultKind::Undefined));
+    assert_eq!(outcome("-fwrapv"), Outcome::Returns(Datum::Bits(1 << 31)));
+    assert_eq!(outcome("-funsigned-char").fault(), Some(equiv_ir::FaultKind::Unsupported));
+}
+
+#[test]
 fn assumptions_see_parameters_and_macros() {
     let mut options = Options::default();
     options.assumptions = vec!["x < LIMIT".into(), "x != INT_MIN".into()];

@@ -53,7 +53,7 @@ impl<'a> Frame<'a, '_> {
     /// Each run of a declaration starts its scope afresh.
     pub(super) fn declare_scope(&mut self, arguments: &[Operand]) -> Flow<()> {
         match arguments.first().map(|argument| &argument.value) {
-            Some(Constant::Scopes(words)) => self.scope_event(format!("the declaration of {words:?}"), &[]),
+            Some(Constant::Scopes(words)) => self.scope_event(format!("alias scope {}", words.join(" ")), &[]),
             _ if self.traces_scopes => return unsupported("this declaration of an alias scope"),
             _ => {}
         }
