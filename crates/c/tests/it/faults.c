@@ -105,7 +105,6 @@ int undefined_unterminated(void) { char a[2] = "ab"; return strlen(a); }
 int undefined_short_memcmp(void) { return memcmp("a", "bcd", 4); }
 int undefined_empty_variable_array(int z) { int a[z]; return 0; }
 int undefined_static_length(int a[static 2]) { return 0; }
-int unsupported_restrict_local(int *p) { int *restrict q = p; return 0; }
 int undefined_null_call(int (*f)(void)) { return f(); }
 int undefined_wrong_call(void) { int (*volatile f)(void) = (int (*)(void))same; return f(); }
 

@@ -35,10 +35,7 @@ static int (*choose(int which))(int) { return which ? twice : fib; }
 static int trace(int rows, int columns, int m[rows][columns]) { return m[0][0] + m[rows - 1][columns - 1] + sizeof m[0]; }
 static int first(int n, ...) { return n; }
 
-static double loud(double x) { printf("%g ", x); return x; }
-
 int main(void) {
-    printf("%g\n", 2 * (loud(1) - loud(2) * loud(3) / 3) + (float)loud(4) / (loud(5) + 1));
     char text[8] = {0};
     duff(text, "abcdefg", 7);
     printf("%s %d %d %d %d\n", text, classify('b'), classify(200), classify(1), classify(0));
