@@ -6,6 +6,7 @@
 
 use rustc_hash::FxHashMap;
 
+use super::profile::Profile;
 use super::{Refiner, Verdict, holds};
 use crate::bv::formula;
 use crate::bv::polynomial::power_of_two;
@@ -17,6 +18,8 @@ use crate::{Means, Model, Op, Rational, Reason, Sort, SortKind, Term, Terms, Val
 /// How often the two sides may fail to agree on values. Conversions between floats and reals are refined one value at
 /// a time, which need not end.
 const MAX_MISSES: usize = 200;
+/// With costly operators of more gates than this, the words get the whole ladder.
+const MAX_BLASTED_GATES: u64 = 3000;
 
 pub(super) fn is_mixed(terms: &Terms, formulas: &[Term]) -> bool {
     let foreign = Features::INT | Features::REAL | Features::DATATYPE | Features::QUANTIFIER;
@@ -129,7 +132,13 @@ impl Words {
     ) -> Result<Result<Vec<Term>, Vec<Term>>, Reason> {
         let literals = literals(terms, valued);
         let purified: Vec<Term> = literals.iter().map(|&literal| self.purify(terms, literal)).collect();
-        Ok(match self.refiner.decide_words(terms, query, &[], &purified)? {
+        // Clause learning alone gives much the smallest cores, and there may be many of them to find.
+        let verdict = if Profile::of(terms, &purified).costly_gates <= MAX_BLASTED_GATES {
+            self.refiner.blast(terms, query, &purified)?
+        } else {
+            self.refiner.decide_words(terms, query, &[], &purified)?
+        };
+        Ok(match verdict {
             Verdict::Unsat(needed) => {
                 Err(literals.iter().zip(&purified).filter(|pair| needed.contains(pair.1)).map(|pair| *pair.0).collect())
             }
