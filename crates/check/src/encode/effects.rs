@@ -6,7 +6,7 @@
 use std::rc::Rc;
 
 use equiv_ir::{ExternId, FormatSpec, FormatStyle, Inst, Op, SeqKind, Stream, Type, TypeId};
-use equiv_solver::{Op as Smt, Term};
+use equiv_solver::{Op as Smt, Sort, Term};
 
 use super::memory::Region;
 use super::objects::{FIRST_STACK_OBJECT, OBJECT_BITS};
@@ -191,6 +191,11 @@ impl Executor<'_, '_> {
         if !is_inhabited(self.values.types, ty) {
             self.stop(state, Stop::Exit, Term::TRUE);
             return Ok(Sym::Junk);
+        }
+        // A call that ends the process may be all that keeps a run from undefined behaviour further on.
+        if self.program.may_exit(callee) {
+            let exits = self.values.apply("exits", &[world], Sort::BOOL);
+            self.stop(state, Stop::Exit, exits);
         }
         let lent = self.take_back(state, &loan, world)?;
         let memory = memory.map(|memory| self.clobber(state, memory, world));

@@ -3,7 +3,9 @@
 use std::cell::OnceCell;
 
 use equiv_ir::interp::Datum;
-use equiv_ir::{Cfg, FaultKind, FunctionId, Id, Inst, Module, Op, Table, Terminator, TypeId, Types, Value};
+use equiv_ir::{
+    Cfg, Chooser, Extern, FaultKind, FunctionId, Id, Inst, Module, Op, Table, Terminator, TypeId, Types, Value,
+};
 use petgraph::algo::tarjan_scc;
 use petgraph::graph::{DiGraph, NodeIndex};
 
@@ -106,6 +108,7 @@ pub(crate) struct Program<'a> {
     pub module: &'a Module,
     /// Whether any function works with pointers.
     pub uses_memory: bool,
+    has_undefined: bool,
     shapes: Table<FunctionId, OnceCell<Shape>>,
     summaries: Table<FunctionId, Summary>,
 }
@@ -121,7 +124,8 @@ impl<'a> Program<'a> {
                 .flat_map(|function| function.values.values())
                 .any(|value| is_pointer(value.ty))
                 || module.globals.values().any(|global| matches!(global.data, equiv_ir::GlobalData::Memory { .. })),
-            shapes: module.functions.ids().map(|_| OnceCell::new()).collect(),
+            has_undefined: module.functions.values().flat_map(|function| function.insts()).any(|inst| matches!(&inst.op, Op::Check(fault) if matches!(fault.kind, FaultKind::Undefined | FaultKind::OverflowUndefined))),
+shapes: module.functions.ids().map(|_| OnceCell::new()).collect(),
             summaries: module.functions.ids().map(|_| Summary::default()).collect(),
         };
         let mut calls = DiGraph::<(), ()>::new();
@@ -136,6 +140,11 @@ impl<'a> Program<'a> {
             program.summarise(&members);
         }
         program
+    }
+
+    /// Whether it matters that an extern need not return. Without undefined behaviour, equal events already imply equal ends.
+    pub fn may_exit(&self, callee: &Extern) -> bool {
+        self.has_undefined && callee.chooser == Chooser::Caller && !callee.pure && !callee.isolated
     }
 
     /// The target of each call in a function.
@@ -158,6 +167,10 @@ impl<'a> Program<'a> {
                     matches!(inst.op, Op::CallExtern(_))
                         && !is_inhabited(&self.module.types, function.values[inst.result].ty)
                 };
+                all.effects.exits |= data
+                    .insts
+                    .iter()
+                    .any(|inst| matches!(inst.op, Op::CallExtern(id) if self.may_exit(&self.module.externs[id])));
                 if data.insts.iter().any(never_returns) {
                     (all.effects.exits, all.effects.events) = (true, true);
                 }

@@ -212,6 +212,7 @@ impl Realism {
                 }
                 Some(OBJECT_AT) => terms.extract(argument(terms), 63, 48),
                 Some("on_heap") => Term::TRUE,
+                Some("exits") => Term::FALSE,
                 _ => continue,
             };
             realism.layout.push(terms.eq(term, wanted));
