@@ -2,9 +2,9 @@
 
 import sys
 
-from pysmt import logics  # type: ignore[import-untyped]
+from pysmt import logics
 from pysmt import shortcuts as smt
-from pysmt.typing import BV8, INT, REAL  # type: ignore[import-untyped]
+from pysmt.typing import BV8, INT, REAL
 
 
 def main() -> None:

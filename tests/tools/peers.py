@@ -5,7 +5,7 @@ from pathlib import Path
 
 
 def ask_z3(script: str, milliseconds: int) -> str:
-    import z3  # type: ignore[import-untyped]
+    import z3
 
     solver = z3.SimpleSolver()
     solver.set(timeout=milliseconds)
@@ -14,7 +14,7 @@ def ask_z3(script: str, milliseconds: int) -> str:
 
 
 def ask_cvc5(script: str, milliseconds: int) -> str:
-    import cvc5  # type: ignore[import-untyped]
+    import cvc5
 
     solver = cvc5.Solver(cvc5.TermManager())
     solver.setOption("tlimit-per", str(milliseconds))
@@ -28,7 +28,7 @@ def ask_cvc5(script: str, milliseconds: int) -> str:
 
 
 def run_bitwuzla(path: str) -> None:
-    import bitwuzla  # type: ignore[import-not-found]
+    import bitwuzla
 
     bitwuzla.Parser(bitwuzla.TermManager(), bitwuzla.Options()).parse(path)
 

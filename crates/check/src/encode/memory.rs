@@ -20,6 +20,9 @@ const LONGEST_SPELLED: u128 = 64;
 /// How many merges of paths a load looks through.
 const DEEPEST_CHOICE: u32 = 200;
 
+/// Where a few bytes go and come from, and how many they are.
+type Piece = ([Pointer; 2], u64);
+
 /// The contents of shared memory, or of one object.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Region {
@@ -345,12 +348,7 @@ impl Executor<'_, '_> {
     }
 
     /// The pointer and size of each piece of a short run of bytes.
-    fn pieces(
-        &mut self,
-        state: &State,
-        pointers: [Pointer; 2],
-        size: Term,
-    ) -> Result<Option<Vec<([Pointer; 2], u64)>>, Unmodelled> {
+    fn pieces(&mut self, state: &State, pointers: [Pointer; 2], size: Term) -> Result<Option<Vec<Piece>>, Unmodelled> {
         let Some(size @ ..=LONGEST_SPELLED) = self.values.constant(size) else { return Ok(None) };
         let pieces = (0..size as u64).step_by(16).map(|at| {
             let mut moved = pointers;

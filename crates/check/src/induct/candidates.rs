@@ -227,7 +227,10 @@ impl Guesser<'_> {
         let (a, b) = (later.term, earlier.term);
         let same_sort = self.terms.sort(a) == self.terms.sort(b);
         if self.product.variables.len() > MOST_RELATED {
-            return same_sort.then(|| self.define(Kind::Copy, a, b)).unwrap_or_default();
+            if same_sort {
+                self.define(Kind::Copy, a, b);
+            }
+            return;
         }
         self.matches(Kind::Copy, a, b);
         if same_sort && self.is_number(a) {
