@@ -54,6 +54,9 @@ pub struct Lowered {
     pub function: FunctionId,
     /// For each precondition, a function of the same parameters that says whether it holds.
     pub assumptions: Vec<FunctionId>,
+    /// If a constant fails for some generic arguments, one more precondition, which leaves out those instances. It is
+    /// for the old version only: without it, such an instance is unsupported.
+    pub compiles: Option<FunctionId>,
 }
 
 impl Crate {
@@ -120,9 +123,9 @@ impl Crate {
         if params.len() == function.generics.len() {
             self.db.set_aliases(params.into_iter().zip(function.generics.iter().map(|name| Name::new(name))));
         }
-        let (module, function, assumptions) = lower_entry(&self.db, &self.sources, function.id, &assumptions);
+        let lowered = lower_entry(&self.db, &self.sources, function.id, &assumptions);
         self.db.set_aliases(std::iter::empty());
-        Ok(Lowered { module, function, assumptions })
+        Ok(lowered)
     }
 
     /// A digest of a function and of all that it depends on, after name resolution and type inference. If two

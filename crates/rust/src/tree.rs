@@ -145,7 +145,7 @@ pub(crate) enum ExprKind {
     Bytes(Vec<u8>),
     /// A function, which its type identifies.
     Function,
-    /// A constant (of kind `Item`) or a const parameter.
+    /// A constant (of kind `Item`), a `const` block (of kind `Closure`) or a const parameter.
     Const(Ty),
 
     Local(LocalId),

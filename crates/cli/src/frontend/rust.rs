@@ -112,6 +112,7 @@ impl Program for Crate {
         let lowered = Crate::lower(self, &function, preconditions).map_err(source_error)?;
         let mut version = Version::new(lowered.module, lowered.function);
         version.preconditions = lowered.assumptions;
+        version.preconditions.extend(lowered.compiles.filter(|_| !other.is_old));
         let digest = version.module.functions.values().any(super::is_blind).then(|| self.digest(&function));
         Ok(Lowered { progress: Default::default(), version, notation: Notation::Rust, digest })
     }

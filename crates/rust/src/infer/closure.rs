@@ -17,6 +17,19 @@ impl Infer<'_> {
         })
     }
 
+    /// A `const` block is a body of its own, like a closure, whose types are inferred with those around it.
+    pub(super) fn inline_constant(&mut self, block: &syn::Block, expect: Expect) -> ExprId {
+        let output = self.table().fresh();
+        let id = self.make_closure(Ty::function(&[], output), &[], false, |this, output| {
+            let value = this.block(block, None, expect);
+            this.coerce(value, output);
+            value
+        });
+        let expr = &mut self.body.exprs[id.0 as usize];
+        (expr.kind, expr.ty) = (ExprKind::Const(expr.ty), output);
+        id
+    }
+
     /// A closure whose body `check` gives, for the type of its result.
     pub(super) fn make_closure(
         &mut self,

@@ -72,7 +72,7 @@ impl Infer<'_> {
             Expr::Call(it) => self.call(it, expect),
             Expr::MethodCall(it) => self.method_call(it, expect),
             Expr::Block(it) => self.block(&it.block, it.label.as_ref(), expect),
-            Expr::Const(it) => self.block(&it.block, None, expect),
+            Expr::Const(it) => self.inline_constant(&it.block, expect),
             Expr::Unsafe(it) => {
                 let block = self.block(&it.block, None, expect);
                 self.add(ExprKind::Unsafe(block), self.ty(block))

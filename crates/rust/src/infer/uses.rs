@@ -91,6 +91,7 @@ impl Walker<'_, '_> {
                 rest.into_iter().for_each(|rest| self.remaining_fields(rest, &fields));
             }
             ExprKind::Closure(index) => self.closure(index),
+            ExprKind::Const(block) if let Kind::Closure(_, index) = block.kind() => self.closure(index),
             ExprKind::Invoke { callee, access, args } => {
                 let how = match access.unwrap_or_else(|| self.closure_access(self.ty(callee))) {
                     Access::Shared => Use::Read,

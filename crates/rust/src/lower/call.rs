@@ -33,7 +33,7 @@ fn is_opaque(block: &syn::Block) -> bool {
 }
 
 impl Unit<'_> {
-    fn callee(&mut self, item: Ty) -> Callee {
+    pub(super) fn callee(&mut self, item: Ty) -> Callee {
         if let Some(&known) = self.callees.get(&item) {
             return known;
         }
@@ -117,7 +117,7 @@ impl Lowering<'_, '_> {
         let (inputs, ty) = self.unit.signature(instance).split_last();
         let values: Vec<_> = args.iter().zip(inputs).map(|(&arg, &ty)| self.adapt(arg, ty)).collect();
         let function = self.unit.function(instance);
-        self.unit.note_constant(instance, function);
+
         let value = self.emit(Op::Call(function), &values, ty);
         if ty.kind() == Kind::Never { self.unreachable() } else { Some(self.adapt(Typed { value, ty }, output)) }
     }

@@ -1,7 +1,9 @@
 //! Constants and statics. A constant is lowered as a function, and then run, so that only its value is left.
 
 use equiv_ir::interp::{Datum, Interpreter, Outcome, Settings, signed};
-use equiv_ir::{Builder, FunctionId, Global, GlobalData, Module, Op, Semantics, Sharing, Type, TypeId, Value};
+use equiv_ir::{
+    Builder, FaultKind, FunctionId, Global, GlobalData, Module, Op, Semantics, Sharing, Type, TypeId, Value,
+};
 use rustc_hash::FxHashMap;
 
 use super::function::{Flow, Lowering, Typed};
@@ -10,13 +12,14 @@ use super::types::Property;
 use super::{Instance, Unit};
 use crate::items::{Db, DefId, DefKind, Storage};
 use crate::name::Name;
+use crate::tree::ExprId;
 use crate::ty::{Kind, Ty};
 
 /// How long a constant may run. One that takes longer stays a function.
 const MAX_STEPS: u64 = 4_000_000;
 
-/// The value of a function that has no parameters and needs nothing that is not in sight.
-fn run(module: &Module, interpreter: &Interpreter<'_>, id: FunctionId) -> Option<Datum> {
+/// What comes of a function that has no parameters, unless that depends on the profile or on what is not in sight.
+fn run(module: &Module, interpreter: &Interpreter<'_>, id: FunctionId) -> Option<Outcome> {
     let reached = module.reachable(id);
     let mut insts = reached.iter().flat_map(|&id| module.functions[id].insts());
     if insts.any(|inst| matches!(inst.op, Op::CallExtern(_) | Op::Global(_))) {
@@ -24,15 +27,16 @@ fn run(module: &Module, interpreter: &Interpreter<'_>, id: FunctionId) -> Option
     }
     let reads_profile =
         reached.iter().flat_map(|&id| module.functions[id].insts()).any(|inst| inst.op == Op::DebugBuild);
-    let value = |debug| {
+    let outcome = |debug| {
         let mut semantics = Semantics::default();
         semantics.debug = debug;
-        match interpreter.call(id, &[], Settings::new(semantics, MAX_STEPS)).outcome {
-            Outcome::Returns(value) => Some(value),
-            _ => None,
-        }
+        interpreter.call(id, &[], Settings::new(semantics, MAX_STEPS)).outcome
     };
-    value(true).filter(|first| !reads_profile || value(false).as_ref() == Some(first))
+    match (outcome(true), reads_profile.then(|| outcome(false))) {
+        (Outcome::Returns(debug), Some(Outcome::Returns(release))) if debug != release => None,
+        (Outcome::Returns(_), Some(release)) => Some(release),
+        (debug, _) => Some(debug),
+    }
 }
 
 /// The value of an integer constant that has no generic parameters.
@@ -41,7 +45,9 @@ pub(crate) fn evaluate_integer(db: &Db, id: DefId) -> Option<i128> {
         return None;
     }
     let (unit, function) = Unit::build(db, None, id, |unit| unit.function(Instance::Item(Kind::Item(id).into())));
-    let Datum::Bits(bits) = run(&unit.module, &Interpreter::new(&unit.module), function)? else { return None };
+    let Outcome::Returns(Datum::Bits(bits)) = run(&unit.module, &Interpreter::new(&unit.module), function)? else {
+        return None;
+    };
     Some(match db.type_of(id).kind() {
         Kind::Int(int) if int.signed => signed(bits, int.bits.into()),
         _ => bits as i128,
@@ -71,10 +77,10 @@ fn materialise(module: &Module, builder: &mut Builder, datum: &Datum, ty: TypeId
 }
 
 impl Unit<'_> {
-    pub(super) fn note_constant(&mut self, instance: Instance, function: FunctionId) {
-        let is_constant = matches!(instance, Instance::Item(item) if matches!(item.kind(), Kind::Item(id) if self.db.is_constant(id)));
-        if is_constant && !self.constants.contains(&function) {
-            self.constants.push(function);
+    pub(super) fn is_constant(&self, instance: Instance) -> bool {
+        match instance {
+            Instance::Item(item) => matches!(item.kind(), Kind::Item(id) if self.db.is_constant(id)),
+            _ => matches!(instance, Instance::InlineConstant(_)),
         }
     }
 
@@ -84,20 +90,22 @@ impl Unit<'_> {
             return;
         }
         let interpreter = Interpreter::new(&self.module);
-        let is_worth_it = |id: &&FunctionId| {
-            let function = &self.module.functions[**id];
+        let is_worth_it = |id: FunctionId| {
+            let function = &self.module.functions[id];
             let is_literal = |op: &Op| {
                 matches!(op, Op::Const(_) | Op::Struct | Op::Variant(_) | Op::Seq | Op::Bytes(_) | Op::SeqRepeat)
             };
             self.module.types.bits(function.signature.result).is_some()
                 || !function.insts().all(|inst| is_literal(&inst.op))
         };
-        let values = self
-            .constants
-            .iter()
-            .filter(is_worth_it)
-            .filter_map(|&id| Some((id, run(&self.module, &interpreter, id)?)));
-        let values: Vec<(FunctionId, Datum)> = values.collect();
+        let mut values = Vec::new();
+        for constant in self.constants.iter_mut().filter(|it| is_worth_it(it.function)) {
+            match run(&self.module, &interpreter, constant.function) {
+                Some(Outcome::Returns(value)) => values.push((constant.function, value)),
+                Some(Outcome::Faults(fault)) => constant.has_failed = fault.kind != FaultKind::Unsupported,
+                _ => {}
+            }
+        }
         let mut scalars = FxHashMap::default();
         for (id, datum) in values {
             let mut builder = Builder::new(&self.module, id);
@@ -123,6 +131,28 @@ impl Unit<'_> {
 }
 
 impl Lowering<'_, '_> {
+    /// The body of a constant. What it borrows lives for ever.
+    pub(super) fn constant_body(&mut self, value: ExprId) -> Flow {
+        self.note_mentions(value);
+        self.extend_temporaries(value, 0, false);
+        self.value_as(value, self.output)
+    }
+
+    pub(super) fn inline_constant_body(&mut self, block: Ty) -> Flow {
+        let Kind::Closure(owner, index) = block.kind() else { return None };
+        self.enter(owner, block.split_last().0)?;
+        self.constant_body(self.body.closures[index as usize].value)
+    }
+
+    /// The value of a constant, a `const` block or a const parameter.
+    pub(super) fn constant(&mut self, constant: Ty, ty: Ty) -> Flow {
+        match constant.kind() {
+            Kind::Item(_) => self.call(constant, &[], ty),
+            Kind::Closure(..) => self.call_instance(Instance::InlineConstant(constant), &[], ty),
+            _ => Some(self.const_argument(constant, ty)),
+        }
+    }
+
     pub(super) fn static_place(&mut self, id: DefId, ty: Ty) -> Flow<Place> {
         let (db, item) = (self.unit.db, Ty::from(Kind::Item(id)));
         let DefKind::Const { storage, ref value, .. } = db.def(id).kind else { return None };

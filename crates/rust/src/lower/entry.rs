@@ -1,10 +1,11 @@
 //! The function that is asked for, with its preconditions.
 
-use equiv_ir::{FunctionId, Module, Op, Sharing};
+use equiv_ir::{FunctionId, Op, Sharing};
 
 use super::function::{Lowering, Typed};
 use super::types::Property;
 use super::{Instance, Unit};
+use crate::Lowered;
 use crate::items::{Db, DefId};
 use crate::source::Sources;
 use crate::ty::{Kind, Ty};
@@ -13,12 +14,7 @@ use crate::ty::{Kind, Ty};
 const MAX_FIELD_DEPTH: u32 = 6;
 
 /// Lowers `root`, and each of `assumptions`, which are functions with the same parameters.
-pub(crate) fn lower_entry(
-    db: &Db,
-    sources: &Sources,
-    root: DefId,
-    assumptions: &[DefId],
-) -> (Module, FunctionId, Vec<FunctionId>) {
+pub(crate) fn lower_entry(db: &Db, sources: &Sources, root: DefId, assumptions: &[DefId]) -> Lowered {
     let item = db.identity(Kind::Item, root);
     let (mut unit, (entry, assumptions)) = Unit::build(db, Some(sources), root, |unit| {
         let entry = unit.entry(root, item);
@@ -26,6 +22,7 @@ pub(crate) fn lower_entry(
         (entry, assumptions.iter().map(assumed).collect::<Vec<_>>())
     });
     unit.fold_constants();
+    let (entry, compiles) = unit.settle_constants(entry);
     unit.module.variables = db.variables().into_iter().map(|id| db.path(id)).collect();
     if unit.hides_own_code {
         unit.module.globals.values_mut().for_each(|global| global.sharing = Sharing::Public);
@@ -34,7 +31,7 @@ pub(crate) fn lower_entry(
         let span = unit.module.functions[entry].span;
         unit.give_up(entry, &reason, span);
     }
-    (unit.module, entry, assumptions)
+    Lowered { module: unit.module, function: entry, assumptions, compiles }
 }
 
 impl Unit<'_> {

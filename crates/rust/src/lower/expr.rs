@@ -43,11 +43,7 @@ impl Lowering<'_, '_> {
             ExprKind::Function => Some(self.nothing),
             ExprKind::Const(item) => {
                 let item = self.mono(item);
-                if let Kind::Item(_) = item.kind() {
-                    self.call(item, &[], ty)
-                } else {
-                    Some(self.const_argument(item, ty))
-                }
+                self.constant(item, ty)
             }
             ExprKind::Borrow { mutable, place } => {
                 let place = self.place(place, mutable)?;
@@ -156,6 +152,8 @@ impl Lowering<'_, '_> {
     fn repeat(&mut self, element: ExprId, ty: Ty) -> Flow {
         let value = self.value_as(element, ty.arg(0))?;
         match ty.arg(1).kind() {
+            // A constant is instantiated once for each element.
+            Kind::Const(0) if matches!(self.body.expr(element).kind, ExprKind::Const(_)) => {}
             Kind::Const(0) => self.drop_value(Typed { value, ty: ty.arg(0) }),
             Kind::Unknown => return self.unsupported("an array of unknown length"),
             _ => {}

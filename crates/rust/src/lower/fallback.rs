@@ -37,7 +37,7 @@ impl Unit<'_> {
     /// Gives a declared function its body.
     pub(super) fn define(&mut self, instance: Instance, id: FunctionId) {
         let may_fall_back =
-            matches!(instance, Instance::Item(_) | Instance::Closure(_)) && self.first != Some(instance);
+            !matches!(instance, Instance::Assumption(_) | Instance::Drop(_)) && self.first != Some(instance);
         if may_fall_back && self.raw_pointers.are_hidden && self.wraps_unsafe_code(instance) {
             return function::lower(self, instance, id, Coverage::Opaque("unsafe code with raw pointers".into()));
         }
@@ -126,9 +126,10 @@ impl Lowering<'_, '_> {
         let name = Name::new(&format!("{name} ({}): fn(part {})", reason.replace(": fn(", " "), fallback.uses));
         let unsafe_depth = std::mem::take(&mut self.unsafe_depth);
         let rest = Ty::new(Kind::Foreign(name), &[fallback.callee]);
-        let result = match fallback.callee.kind() {
-            Kind::Item(id) if self.unit.db.is_constant(id) => Some(self.unseen_constant(rest, &[], self.output)),
-            _ => self.call_extern(rest, None, &fallback.args, self.output),
+        let result = if self.unit.constants.iter().any(|it| it.function == self.id) {
+            Some(self.unseen_constant(rest, &[], self.output))
+        } else {
+            self.call_extern(rest, None, &fallback.args, self.output)
         };
         if let Some(result) = result {
             self.builder.ret(result);

@@ -34,13 +34,14 @@ pub(super) struct Meeting {
 
 pub(super) struct Lowering<'u, 'a> {
     pub unit: &'u mut Unit<'a>,
+    pub id: FunctionId,
     pub builder: Builder,
     /// The one value of type `()`.
     pub nothing: Value,
     pub body: Rc<Body>,
     pub owner: DefId,
     /// The generic arguments of this instance.
-    args: &'static [Ty],
+    pub args: &'static [Ty],
     pub output: Ty,
     monomorphic: FxHashMap<Ty, Ty>,
     pub locals: FxHashMap<LocalId, Place>,
@@ -68,6 +69,9 @@ pub(super) fn lower(unit: &mut Unit<'_>, instance: Instance, id: FunctionId, cov
         Instance::Closure(closure) => {
             lowering.cover(closure, &params, coverage).and_then(|()| lowering.closure_body(closure, &params))
         }
+        Instance::InlineConstant(block) => {
+            lowering.cover(block, &params, coverage).and_then(|()| lowering.inline_constant_body(block))
+        }
         Instance::Item(item) => {
             lowering.cover(item, &params, coverage).and_then(|()| lowering.item_body(item, &params, true))
         }
@@ -84,6 +88,7 @@ impl<'u, 'a> Lowering<'u, 'a> {
         let mut builder = Builder::new(&unit.module, id);
         Lowering {
             nothing: builder.unit(),
+            id,
             builder,
             unit,
             body: Rc::default(),
@@ -140,8 +145,7 @@ impl<'u, 'a> Lowering<'u, 'a> {
         let body = self.body.clone();
         let Some(value) = body.value else { return self.unsupported("a function without a body") };
         if let DefKind::Const { .. } = self.unit.db.def(id).kind {
-            // What a constant borrows lives for ever.
-            return self.value_as(value, self.output);
+            return self.constant_body(value);
         }
         self.bind_params(&body.params, params, None)?;
         if !owns_arguments {
@@ -160,6 +164,7 @@ impl<'u, 'a> Lowering<'u, 'a> {
 
     /// Evaluates a function's body, and drops its parameters.
     pub(super) fn run(&mut self, value: ExprId) -> Flow {
+        self.note_mentions(value);
         let result = self.in_scope(ScopeKind::Temporaries, |this| this.value_as(value, this.output))?;
         self.leave_scopes(0);
         Some(result)

@@ -5,6 +5,7 @@
 
 mod call;
 mod closure;
+mod compile_time;
 mod constant;
 mod control;
 mod drop;
@@ -53,8 +54,18 @@ enum Instance {
     /// A precondition: a function that does not own its arguments.
     Assumption(Ty),
     Closure(Ty),
+    /// A `const` block, which is typed as a closure that has no parameters and captures nothing.
+    InlineConstant(Ty),
     /// Drops a value of this type.
     Drop(Ty),
+}
+
+impl Instance {
+    fn ty(self) -> Ty {
+        match self {
+            Self::Item(ty) | Self::Assumption(ty) | Self::Closure(ty) | Self::InlineConstant(ty) | Self::Drop(ty) => ty,
+        }
+    }
 }
 
 /// The module under construction.
@@ -67,7 +78,9 @@ struct Unit<'a> {
     instances: FxHashMap<Instance, FunctionId>,
     queue: VecDeque<(Instance, FunctionId)>,
     /// The functions that compute constants, in order of discovery.
-    constants: Vec<FunctionId>,
+    constants: Vec<compile_time::Constant>,
+    /// What each generic function instantiates, on any path.
+    mentions: FxHashMap<FunctionId, Vec<FunctionId>>,
     types: FxHashMap<Ty, TypeId>,
     properties: FxHashMap<(Ty, types::Property), bool>,
     callees: FxHashMap<Ty, call::Callee>,
@@ -105,6 +118,7 @@ impl<'a> Unit<'a> {
                 instances: FxHashMap::default(),
                 queue: VecDeque::new(),
                 constants: Vec::new(),
+                mentions: FxHashMap::default(),
                 types: FxHashMap::default(),
                 properties: FxHashMap::default(),
                 callees: FxHashMap::default(),
@@ -153,6 +167,7 @@ impl<'a> Unit<'a> {
                 let (inputs, output) = closure.split_last().1.split_last();
                 Ty::function(&[&[self.closure_receiver(closure)], inputs].concat(), output)
             }
+            Instance::InlineConstant(block) => block.split_last().1,
             Instance::Drop(ty) => Ty::function(&[ty], Ty::unit()),
         }
     }
@@ -162,7 +177,7 @@ impl<'a> Unit<'a> {
         if let Some(&id) = self.instances.get(&instance) {
             return id;
         }
-        let (Instance::Item(ty) | Instance::Assumption(ty) | Instance::Closure(ty) | Instance::Drop(ty)) = instance;
+        let ty = instance.ty();
         let is_endless = self.instances.len() > MAX_FUNCTIONS || ty.is_larger_than(MAX_TYPE_SIZE);
         let name = match instance {
             _ if is_endless => "{too large}".to_owned(),
@@ -172,6 +187,10 @@ impl<'a> Unit<'a> {
         let signature = self.signature(instance);
         let id = self.declare(name, ty, signature);
         self.instances.insert(instance, id);
+        if self.is_constant(instance) {
+            let is_generic = ty.has(has::PARAM);
+            self.constants.push(compile_time::Constant { function: id, is_generic, has_failed: false });
+        }
         if is_endless {
             self.give_up(id, "generic code that instantiates itself without end", None);
         } else {

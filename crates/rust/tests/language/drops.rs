@@ -270,3 +270,18 @@ fn rules_that_depend_on_the_edition() {
     });
     assert_eq!(order, if since_2021 { 132 } else { 123 });
 }
+
+#[test]
+fn what_a_constant_holds_is_not_dropped_with_it() {
+    struct Bomb(u8);
+    impl Drop for Bomb {
+        fn drop(&mut self) {
+            panic!()
+        }
+    }
+    const BOMB: Bomb = Bomb(1);
+    const BORROWED: &Bomb = { &Bomb(2) };
+    let _none = [BOMB; 0];
+    let _none = [const { Bomb(3) }; 0];
+    assert_eq!(BORROWED.0 + const { &Bomb(4) }.0, 6);
+}
