@@ -3,7 +3,7 @@
 use std::sync::LazyLock;
 
 use equiv_ir::interp::{Datum, Input, Pointer, Scalar, Word, mask};
-use equiv_ir::{ExternId, GlobalData, GlobalId, IntKind, IntType, SeqKind, Type, TypeId, Types};
+use equiv_ir::{ExternId, GlobalData, GlobalId, IntKind, IntType, SeqKind, SeqType, Type, TypeId, Types};
 
 use crate::pair::Pair;
 
@@ -137,6 +137,30 @@ impl Root {
             });
         }
         parts
+    }
+
+    /// The outermost parts that are not structs or short arrays, each with the zero of its type.
+    pub fn zeroed_fields<'p>(self, pair: &'p Pair, input: &Input) -> Vec<(Part<'p>, Datum)> {
+        let (types, mut fields) = (&pair.module.types, Vec::new());
+        let mut pending = Vec::from_iter(self.get(pair, input).map(|(ty, value)| (Vec::new(), ty, value)));
+        while let Some((path, ty, value)) = pending.pop() {
+            let count = match ty {
+                Type::Struct(product) => product.fields.len() as u64,
+                Type::Seq(SeqType { kind: SeqKind::Array(len @ ..=ALWAYS_DISTINCT), .. }) => *len,
+                _ => continue,
+            };
+            for (at, (id, part)) in (0..count).filter_map(|at| Some((at, type_at(ty, &value, at).zip(value.part(at))?)))
+            {
+                let (path, ty) = ([&path[..], &[at]].concat(), through_refs(types, &types[id]));
+                match ty {
+                    Type::Struct(_) | Type::Seq(SeqType { kind: SeqKind::Array(..=ALWAYS_DISTINCT), .. }) => {
+                        pending.push((path, ty, part.clone()));
+                    }
+                    _ => fields.push((Part { root: self, path, ty }, Datum::zero(types, id))),
+                }
+            }
+        }
+        fields
     }
 }
 

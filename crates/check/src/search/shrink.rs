@@ -17,6 +17,8 @@ const LONG_TRIALS: u64 = 4;
 const MAX_PASSES: usize = 6;
 /// The most numbers in memory that are simplified one by one, and not first together.
 const SHORT_RUN: usize = 3;
+/// The number of values in the arguments from which their fields are first cleared in groups.
+const MANY_PARTS: usize = 100;
 /// How many values are searched for parts that should change together.
 const MAX_RELATED: usize = 256;
 
@@ -151,17 +153,42 @@ impl<'p> Shrinker<'_, 'p> {
         let mut numbers: Vec<Part<'p>> =
             input.memory.keys().flat_map(|&at| Root::Memory(None, at).parts(pair, input)).collect();
         numbers.retain(|part| !matches!(part.ty, Type::Ptr(_)));
-        let mut pending = VecDeque::from([&numbers[..]]);
-        while let Some(run) = pending.pop_front().filter(|run| run.len() > SHORT_RUN && !self.is_spent()) {
-            let is_clear = run.iter().all(|part| part.get(pair, &self.case.input) == Some(Datum::Bits(0)));
-            if !is_clear && !self.replace(run, &Datum::Bits(0)) {
-                if run.iter().all(|part| matches!(part.ty, Type::Int(_))) && run.len() == numbers.len() {
-                    self.replace(run, &Datum::Bits(1));
-                }
-                let (first, second) = run.split_at(run.len() / 2);
-                pending.extend([first, second]);
+        let zeros: Vec<(Part<'p>, Datum)> = numbers.iter().map(|part| (part.clone(), Datum::Bits(0))).collect();
+        if numbers.len() > SHORT_RUN && numbers.iter().all(|part| matches!(part.ty, Type::Int(_))) && !self.set(&zeros)
+        {
+            self.replace(&numbers, &Datum::Bits(1));
+        }
+        self.set_most(&zeros, SHORT_RUN);
+    }
+
+    /// Clears the fields of large arguments in groups, since there is no time to try each on its own.
+    fn clear_fields(&mut self) {
+        let (pair, input) = (self.runner.pair, &self.case.input);
+        let roots = (0..input.arguments.len()).map(Root::Argument);
+        let fields: Vec<(Part<'p>, Datum)> = roots.clone().flat_map(|root| root.zeroed_fields(pair, input)).collect();
+        if roots.map(|root| root.parts(pair, input).len()).sum::<usize>() > MANY_PARTS {
+            let start = self.runner.work;
+            self.set_most(&fields, 0);
+            // The fields that are left need the work more than any.
+            self.end += self.runner.work - start;
+        }
+    }
+
+    /// Makes as many of the changes as it can, by halving each run of them that is longer than `shortest` and fails.
+    fn set_most(&mut self, changes: &[(Part<'_>, Datum)], shortest: usize) {
+        let mut pending = VecDeque::from([changes]);
+        while let Some(run) = pending.pop_front().filter(|_| !self.is_spent()) {
+            if run.len() > shortest && !self.set(run) && run.len() > 1 {
+                pending.extend(<[_; 2]>::from(run.split_at(run.len() / 2)));
             }
         }
+    }
+
+    /// Makes all the changes or none, and says whether the parts now have those values.
+    fn set(&mut self, changes: &[(Part<'_>, Datum)]) -> bool {
+        let pair = self.runner.pair;
+        changes.iter().all(|(part, value)| part.get(pair, &self.case.input).as_ref() == Some(value))
+            || self.attempt(|input| changes.iter().try_for_each(|(part, value)| part.set(pair, input, value.clone())))
     }
 
     fn pass(&mut self) {
@@ -173,6 +200,7 @@ impl<'p> Shrinker<'_, 'p> {
         let roots = Root::all(&self.case.input);
         self.attempt(|input| roots.iter().filter(|root| root.undo(input)).last().map(drop));
         self.clear_memory();
+        self.clear_fields();
         for root in roots {
             if self.is_spent() {
                 return;
