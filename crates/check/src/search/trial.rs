@@ -3,7 +3,7 @@
 use std::time::Instant;
 
 use equiv_ir::interp::{Environment, Event, Input, Interpreter, Observer, Outcome, Recorder, Run, Settings, Zeros};
-use equiv_ir::{Fault, FaultKind, Op, Semantics, Span, Terminator};
+use equiv_ir::{Chooser, Fault, FaultKind, Module, Op, Semantics, Span, Terminator};
 
 use super::compare::{Comparison, LONE_GLOBAL, Unsure};
 use super::counterexample::{Difference, Leftover};
@@ -240,8 +240,13 @@ impl<'p> Runner<'p> {
     /// Why a difference between the runs may not be one between the programs.
     fn objection(&mut self, case: &mut Case, source: &mut dyn Environment, divergence: &Divergence) -> Option<String> {
         let runs = &divergence.runs;
-        if let Some((name, _)) = divergence.unseen() {
-            return Some(format!("whether they differ depends on `{name}`, which equiv cannot see into"));
+        if let Some(name) = divergence.unseen(&self.pair.module) {
+            let question = divergence.lone_fault().map_or("they differ".to_owned(), |(side, run)| {
+                let side = if (side == Side::Old) != self.pair.reversed { "old" } else { "new" };
+                let ending = if run.outcome.fault() == Some(FaultKind::Panic) { "panic" } else { "fail" };
+                format!("only the {side} version can {ending} here")
+            });
+            return Some(format!("whether {question} depends on `{name}`, which equiv cannot see into"));
         }
         if runs[0].froze {
             return Some("whether they differ depends on the value that frozen poison takes".into());
@@ -308,11 +313,30 @@ impl Divergence {
             },
             _ => run.span,
         };
-        self.runs.iter().filter_map(span).collect()
+        match self.lone_fault() {
+            Some((_, run)) => Vec::from_iter(run.span),
+            None => self.runs.iter().filter_map(span).collect(),
+        }
     }
 
-    /// The first unseen code that the difference may rest on.
-    fn unseen(&self) -> Option<&(String, Option<Span>)> {
-        self.runs.iter().find_map(|run| run.unseen.as_ref())
+    /// The run that faults, if that is the difference and the other returns.
+    fn lone_fault(&self) -> Option<(Side, &Run)> {
+        match (self.difference, &self.runs[0].outcome, &self.runs[1].outcome) {
+            (Difference::Outcome, Outcome::Faults(_), Outcome::Returns(_)) => Some((Side::Old, &self.runs[0])),
+            (Difference::Outcome, Outcome::Returns(_), Outcome::Faults(_)) => Some((Side::New, &self.runs[1])),
+            _ => None,
+        }
+    }
+
+    /// The unseen code that the difference may rest on: the call at which the two part, or else the first.
+    fn unseen<'a>(&'a self, module: &'a Module) -> Option<&'a str> {
+        let (first, _) = self.runs.iter().find_map(|run| run.unseen.as_ref())?;
+        let parting = self.runs.iter().find_map(|run| match self.difference {
+            Difference::Event(at) if let Some(Event::Call(call)) = run.events.get(at) => {
+                Some(&module.externs[call.callee]).filter(|callee| callee.chooser != Chooser::Caller)
+            }
+            _ => None,
+        });
+        Some(parting.map_or(first, |callee| &callee.name))
     }
 }
