@@ -123,13 +123,17 @@ impl Driver<'_, '_> {
     fn round(&mut self) -> ControlFlow<Verdict, bool> {
         let is_large = self.program.size(self.pair.old) >= LARGE_FUNCTION || self.program.is_recursive(self.pair.old);
         if is_large {
-            self.each_build(0.2, Self::modular)?;
+            self.test(400_000)?;
+            self.each_build(0.4, Self::modular)?;
+            // One run of large code can take a million steps.
+            self.test(30_000_000)?;
         }
         self.each_build(0.04, Self::direct)?;
         self.test(400_000)?;
         self.each_build(0.03, |driver, build, deadline| driver.unroll(build, 2, deadline))?;
         self.exhaust(1_000_000)?;
         self.each_build(0.45, |driver, build, deadline| driver.induct(build, Loops::Summarise, deadline))?;
+        self.each_build(0.15, |driver, build, deadline| driver.unroll(build, 2, deadline))?;
         if !is_large {
             self.each_build(0.15, Self::modular)?;
         }
@@ -149,6 +153,11 @@ impl Driver<'_, '_> {
         self.exhaust(work.saturating_mul(2))?;
         self.test(work)?;
         Continue(self.builds.iter().any(|build| !build.is_stuck && build.proof.is_none()))
+    }
+
+    /// Whether every build may yet be proved. If not, only a counterexample is worth looking for.
+    fn may_prove(&self) -> bool {
+        self.builds.iter().all(|build| !build.is_stuck)
     }
 
     /// Gives the builds that are still open a share of the round's time.
@@ -211,7 +220,7 @@ impl Driver<'_, '_> {
 
     fn modular(&mut self, build: usize, deadline: Instant) -> Flow {
         let mut modular = Modular::new(self.pair, self.program, self.builds[build].semantics);
-        if modular.applies() {
+        if self.may_prove() && modular.applies() {
             self.builds[build].proof = modular.prove(&mut self.session, &self.inputs, deadline);
         }
         Continue(())
@@ -232,7 +241,10 @@ impl Driver<'_, '_> {
     fn induct(&mut self, build: usize, loops: Loops, deadline: Instant) -> Flow {
         let applies =
             if loops == Loops::Summarise { !self.builds[build].is_loop_free } else { self.obstacles.has_no_loop() };
-        if applies && let Some(goal) = self.goal(build, loops, deadline).filter(Goal::has_loops) {
+        if applies
+            && self.may_prove()
+            && let Some(goal) = self.goal(build, loops, deadline).filter(Goal::has_loops)
+        {
             self.session.leads.clear();
             self.builds[build].proof = induct::prove(&mut self.session, &goal, deadline);
             if self.builds[build].proof.is_none() {

@@ -9,7 +9,7 @@ use super::memory::Region;
 use super::program::Effects;
 use super::{Executor, Loops, State, Stop};
 use crate::Side;
-use crate::symbolic::{CellId, Sym, Unmodelled};
+use crate::symbolic::{CellId, Root, Sym, Unmodelled};
 
 /// How deep recursion is followed when nothing bounds it but constants.
 const DEEPEST_RECURSION: usize = 48;
@@ -29,7 +29,7 @@ struct AbstractCall {
 impl Executor<'_, '_> {
     pub(super) fn call(&mut self, state: &mut State, callee: FunctionId, args: Vec<Sym>) -> Result<Sym, Halt> {
         if let Some(&partner) = self.plan.abstracted.get(&callee) {
-            self.abstracted_calls.insert(callee);
+            self.abstracted_calls.entry(callee).or_default().insert(self.span);
             let call = self.abstract_call(state, callee, partner, &args)?;
             if self.unfold_depth >= self.plan.unfold[self.side as usize] || !self.program.is_recursive(callee) {
                 return Ok(self.assume_call(state, callee, &call)?);
@@ -57,7 +57,9 @@ impl Executor<'_, '_> {
         partner: Option<FunctionId>,
         args: &[Sym],
     ) -> Result<AbstractCall, Unmodelled> {
-        let effects = self.program.effects(callee).with(self.program.effects(partner.unwrap_or(callee)));
+        let mut effects = self.program.effects(callee).with(self.program.effects(partner.unwrap_or(callee)));
+        // What a reference of unknown origin leads to is a part of the history.
+        effects.events |= self.program.takes_inner_references(callee) || args.iter().any(may_be_foreign);
         let owner = partner.map_or(callee, |partner| partner.min(callee));
         let (mut loan, functions) = (Loan::default(), &self.program.module.functions);
         for (arg, param) in args.iter().zip(&functions[callee].signature.params) {
@@ -168,4 +170,8 @@ impl Executor<'_, '_> {
         self.values.facts.push(self.values.terms.or(returns, excuse));
         Ok(result)
     }
+}
+
+fn may_be_foreign(value: &Sym) -> bool {
+    matches!(value, Sym::Ref(places) if places.iter().any(|(_, place)| matches!(place.root, Root::Foreign(..))))
 }

@@ -18,7 +18,7 @@ const MOST_INNER_LOOPS: usize = 4;
 const MOST_WIDENINGS: u32 = 12;
 
 /// Something that a loop changes.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) struct LoopVariable {
     /// Inside the loop, its value at the start of a turn; after the loop, at the start of the last turn.
     pub term: Term,

@@ -32,7 +32,7 @@ pub(crate) use inputs::Inputs;
 pub(crate) use loops::{LoopSummary, LoopVariable};
 pub(crate) use objects::{BASE, ENTRY_BITS, FIRST_STACK_OBJECT, OBJECT_AT, OBJECT_BITS, size_in};
 pub(crate) use outcome::Behaviour;
-pub(crate) use program::Program;
+pub(crate) use program::{Program, holds_reference};
 pub(crate) use stops::{Gap, Stop, Stops};
 
 use crate::Side;
@@ -64,6 +64,9 @@ pub(crate) struct Plan {
     pub unfold: [u32; 2],
     pub deadline: Instant,
 }
+
+/// For each callee, the places in the source from which it was called.
+pub(crate) type CallSites = FxHashMap<FunctionId, FxHashSet<Option<Span>>>;
 
 /// Why there is no encoding.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -123,7 +126,7 @@ struct Executor<'e, 'a> {
     unfold_depth: u32,
     freezes: u32,
     uncounted: FxHashSet<(FunctionId, equiv_ir::LoopId)>,
-    abstracted_calls: FxHashSet<FunctionId>,
+    abstracted_calls: CallSites,
     /// The number of instructions run, and of those whose result was not a constant.
     steps: u64,
     symbolic_steps: u64,
@@ -162,7 +165,7 @@ pub(crate) fn encode<'a>(
             unfold_depth: 0,
             freezes: 0,
             uncounted: FxHashSet::default(),
-            abstracted_calls: FxHashSet::default(),
+            abstracted_calls: CallSites::default(),
             steps: 0,
             symbolic_steps: 0,
             span: None,

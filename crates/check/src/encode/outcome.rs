@@ -4,12 +4,11 @@ use std::collections::BTreeMap;
 
 use equiv_ir::{FunctionId, TypeId};
 use equiv_solver::Term;
-use rustc_hash::FxHashSet;
 
 use super::flow::Halt;
 use super::memory::Region;
 use super::objects::{FIRST_HEAP_OBJECT, FIRST_STACK_OBJECT, OBJECT_BITS, size_in};
-use super::{Abort, Executor, Inputs, Path, Reply, Scope, State, Stop, Stops};
+use super::{Abort, CallSites, Executor, Inputs, Path, Reply, Scope, State, Stop, Stops};
 use crate::symbolic::{CellId, Sym, Unmodelled, Values};
 
 /// All that a function does, as terms over the inputs.
@@ -19,10 +18,10 @@ pub(crate) struct Behaviour {
     pub scope: Scope,
     pub replies: Vec<Reply>,
     /// The callees that it took as uninterpreted functions.
-    pub abstracted_calls: FxHashSet<FunctionId>,
+    pub abstracted_calls: CallSites,
     /// The result and the final state, which mean nothing if it stops.
     pub result: Sym,
-    cells: BTreeMap<CellId, Sym>,
+    pub cells: BTreeMap<CellId, Sym>,
 }
 
 impl Executor<'_, '_> {
@@ -55,6 +54,21 @@ impl Behaviour {
 
     pub fn voids_as_new(&self, values: &mut Values, partial: bool) -> Term {
         values.terms.or(self.stops.by(Stop::Excluded), if partial { self.stops.by(Stop::Endless) } else { Term::FALSE })
+    }
+
+    /// The terms that say how it ends and what it leaves.
+    pub fn terms(&self, values: &mut Values) -> Vec<Term> {
+        let mut found: Vec<Term> =
+            Stop::ALL.map(|stop| self.stops.by(stop)).into_iter().chain(self.stops.world).collect();
+        for value in self.cells.values().chain([&self.result]) {
+            values.map(value, &mut |_, term| *found.push_mut(term));
+        }
+        found
+    }
+
+    /// The memory that it leaves in a cell.
+    pub fn region(&self, cell: CellId) -> Option<Region> {
+        Region::of(self.cells.get(&cell)?)
     }
 
     /// Whether the run goes beyond what was encoded.
@@ -99,7 +113,7 @@ impl Behaviour {
         let object = values.apply("compared.object", &[], sort);
         let mut side = |behaviour: &Self| {
             let &Sym::Scalar(sizes) = behaviour.cells.get(&CellId::SIZES)? else { return None };
-            Some((Region::of(behaviour.cells.get(&CellId::MEMORY)?)?, size_in(values, sizes, object)))
+            Some((behaviour.region(CellId::MEMORY)?, size_in(values, sizes, object)))
         };
         let ((old, old_size), (new, new_size)) = (side(self)?, side(new)?);
         let (same_size, same_byte) =

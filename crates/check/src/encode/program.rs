@@ -4,7 +4,7 @@ use std::cell::OnceCell;
 
 use equiv_ir::interp::Datum;
 use equiv_ir::{
-    Cfg, Chooser, Extern, FaultKind, FunctionId, Id, Inst, Module, Op, Table, Terminator, TypeId, Types, Value,
+    Cfg, Chooser, Extern, FaultKind, FunctionId, Id, Inst, Module, Op, Table, Terminator, Type, TypeId, Types, Value,
 };
 use petgraph::algo::tarjan_scc;
 use petgraph::graph::{DiGraph, NodeIndex};
@@ -88,6 +88,17 @@ pub(super) fn is_inhabited(types: &Types, ty: TypeId) -> bool {
     !matches!(Datum::zero(types, ty), Datum::Junk)
 }
 
+/// Whether a value of the type can have a `&mut` in it.
+pub(crate) fn holds_reference(types: &Types, ty: TypeId) -> bool {
+    let (mut seen, mut next) = (vec![ty], 0);
+    while let Some(&ty) = seen.get(next) {
+        let unseen: Vec<TypeId> = types.parts(ty).into_iter().filter(|part| !seen.contains(part)).collect();
+        seen.extend(unseen);
+        next += 1;
+    }
+    seen.into_iter().any(|ty| matches!(types[ty], Type::Ref(_)))
+}
+
 /// A function's control flow.
 pub(super) struct Shape {
     pub cfg: Cfg,
@@ -115,7 +126,7 @@ pub(crate) struct Program<'a> {
 
 impl<'a> Program<'a> {
     pub fn new(module: &'a Module) -> Self {
-        let is_pointer = |ty| matches!(module.types[ty], equiv_ir::Type::Ptr(_));
+        let is_pointer = |ty| matches!(module.types[ty], Type::Ptr(_));
         let mut program = Self {
             module,
             uses_memory: module
@@ -193,6 +204,13 @@ shapes: module.functions.ids().map(|_| OnceCell::new()).collect(),
 
     pub fn effects(&self, id: FunctionId) -> Effects {
         self.summaries[id].effects
+    }
+
+    /// Whether an argument, or what it refers to, can have a `&mut` in it.
+    pub fn takes_inner_references(&self, id: FunctionId) -> bool {
+        let types = &self.module.types;
+        let referent = |ty: TypeId| if let Type::Ref(target) = types[ty] { target } else { ty };
+        self.module.functions[id].signature.params.iter().any(|param| holds_reference(types, referent(param.ty)))
     }
 
     /// Whether the function can call itself, directly or not.

@@ -1,9 +1,11 @@
 //! Finds loops that are the same by structure, and gives them the same variables. No invariant is needed for those.
 //!
-//! It is optimistic value numbering: variables that start alike are taken to be equal until their updates differ.
+//! Variables that start alike are taken to be equal until their updates differ. That is tried first on the variables in
+//! the same places, and then on all at once, as in optimistic value numbering.
 
 use equiv_solver::{Substitution, Term, Terms};
 
+use super::counterparts::Counterparts;
 use super::turn::rewritten;
 use crate::encode::LoopSummary;
 
@@ -14,10 +16,45 @@ pub(super) fn merge_alike(
     loops: &mut [Vec<LoopSummary>; 2],
     formulas: &mut [Term],
 ) -> Vec<(Term, Term)> {
+    let mut same = exact_copies(terms, loops);
+    replace(terms, loops, formulas, &same);
+    let is_shared = |summary: &LoopSummary| loops[0].iter().any(|model| model.variables == summary.variables);
+    let mut more = Vec::new();
+    if loops[0].len() != loops[1].len() || !loops[1].iter().all(is_shared) {
+        merge_in_order(terms, loops.iter().flatten(), &mut more);
+    }
+    more.retain(|(from, to)| from != to);
+    replace(terms, loops, formulas, &more);
+    let mut later: Substitution = more.iter().copied().collect();
+    same.iter_mut().for_each(|(_, to)| *to = terms.substitute(*to, &mut later));
+    [same, more].concat()
+}
+
+/// The results of the new side's loops that are those of their counterparts in every variable.
+fn exact_copies(terms: &mut Terms, [old, new]: &[Vec<LoopSummary>; 2]) -> Vec<(Term, Term)> {
     let mut same = Vec::new();
-    merge_in_order(terms, loops.iter().flatten(), &mut same);
+    for pair in Counterparts::guess(terms, old, new) {
+        let extended: Vec<_> =
+            same.iter().copied().chain(pair.results().into_iter().map(|(to, from)| (from, to))).collect();
+        if is_exact_copy(terms, &pair, &mut extended.iter().copied().collect()) {
+            same = extended;
+        }
+    }
+    same
+}
+
+fn is_exact_copy(terms: &mut Terms, pair: &Counterparts, substitution: &mut Substitution) -> bool {
+    let variables = pair.variables.iter();
+    let mut claims = variables.flat_map(|(model, copy)| [(model.initial, copy.initial), (model.next, copy.next)]);
+    let mut holds = |(model, copy)| terms.substitute(copy, substitution) == model;
+    holds((pair.model.repeats, pair.copy.repeats))
+        && claims.all(holds)
+        && pair.inner.iter().all(|inner| is_exact_copy(terms, inner, substitution))
+}
+
+fn replace(terms: &mut Terms, loops: &mut [Vec<LoopSummary>; 2], formulas: &mut [Term], same: &[(Term, Term)]) {
     if same.is_empty() {
-        return same;
+        return;
     }
     let mut substitution: Substitution = same.iter().copied().collect();
     for formula in formulas {
@@ -27,7 +64,6 @@ pub(super) fn merge_alike(
         *summary = rewritten(terms, summary, &mut substitution);
         deduplicate(summary);
     }
-    same
 }
 
 fn deduplicate(summary: &mut LoopSummary) {

@@ -24,7 +24,11 @@ pub(super) struct Simulation {
 
 impl Simulation {
     pub fn new() -> Self {
-        Self { model: Model::new(), evaluator: Evaluator::new(), rng: fastrand::Rng::with_seed(1), work: 0 }
+        Self::with_seed(1)
+    }
+
+    pub fn with_seed(seed: u64) -> Self {
+        Self { model: Model::new(), evaluator: Evaluator::new(), rng: fastrand::Rng::with_seed(seed), work: 0 }
     }
 
     pub fn restart(&mut self, model: Model) {

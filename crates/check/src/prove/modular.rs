@@ -5,17 +5,19 @@
 
 use std::time::Instant;
 
-use equiv_ir::{FunctionId, Semantics, Type, TypeId};
+use equiv_ir::{FunctionId, Semantics};
 use rustc_hash::FxHashMap;
 
 use super::{Goal, Session, share};
-use crate::encode::{Inputs, Loops, Plan, Program};
+use crate::encode::{Behaviour, Inputs, Loops, Plan, Program, holds_reference};
 use crate::induct;
 use crate::pair::{Pair, identical};
 use crate::{Method, Side};
 
 /// The number of instructions from which a callee with no loop is worth not inlining.
 const LARGE_CALLEE: u64 = 200;
+/// The same, when its arguments hold references.
+const HUGE_CALLEE: u64 = 2_000;
 /// How many levels of recursive calls are unfolded on each side, in the order in which they are tried.
 const UNFOLDINGS: [[u32; 2]; 5] = [[0, 0], [1, 0], [0, 1], [1, 1], [2, 2]];
 
@@ -65,38 +67,24 @@ impl<'m, 'a> Modular<'m, 'a> {
 
     /// Whether a call's effects are decided by the values that it is given, and can be given back as values.
     fn is_function_of_inputs(&self, id: FunctionId) -> bool {
-        let (types, signature) = (&self.program.module.types, &self.program.module.functions[id].signature);
-        let holds_reference = |ty: TypeId| {
-            let (mut seen, mut next) = (vec![ty], 0);
-            while let Some(&ty) = seen.get(next) {
-                let unseen: Vec<TypeId> = types.parts(ty).into_iter().filter(|part| !seen.contains(part)).collect();
-                seen.extend(unseen);
-                next += 1;
-            }
-            seen.into_iter().any(|ty| matches!(types[ty], Type::Ref(_)))
-        };
-        let referent = |ty: TypeId| if let Type::Ref(target) = types[ty] { target } else { ty };
-        !self.program.effects(id).freezes
-            && !holds_reference(signature.result)
-            && signature.params.iter().all(|param| !param.may_alias && !holds_reference(referent(param.ty)))
+        let (program, function) = (self.program, &self.program.module.functions[id]);
+        // The references that a callee is lent may lead anywhere afterwards, which only a long call is worth.
+        let may_borrow = function.span.is_some() && program.size(id) >= HUGE_CALLEE && !program.is_recursive(id);
+        !program.effects(id).freezes
+            && !holds_reference(&program.module.types, function.signature.result)
+            && function.signature.params.iter().all(|param| !param.may_alias)
+            && (may_borrow || !program.takes_inner_references(id))
     }
 
     pub fn prove(&mut self, session: &mut Session<'a>, inputs: &Inputs, deadline: Instant) -> Option<Method> {
         let entry = [self.pair.old, self.pair.new];
-        if !self.agreed.is_empty() || !self.recursive.is_empty() {
-            let slice = if self.doubtful.is_empty() { deadline } else { share(deadline, 3) };
-            if self.prove_assuming(session, Some(inputs), entry, slice) {
-                return Some(self.method);
-            }
-        }
-        let (doubtful, known) = (std::mem::take(&mut self.doubtful), self.agreed.len());
+        let doubtful = std::mem::take(&mut self.doubtful);
         for (done, &[old, new]) in doubtful.iter().enumerate() {
             if self.prove_assuming(session, None, [old, new], share(deadline, (doubtful.len() - done) as u32 + 1)) {
                 self.agreed.insert(old, new);
             }
         }
-        (self.agreed.len() > known && self.prove_assuming(session, Some(inputs), entry, deadline))
-            .then_some(self.method)
+        (self.applies() && self.prove_assuming(session, Some(inputs), entry, deadline)).then_some(self.method)
     }
 
     /// Proves two functions, and then every recursive pair that a proof has leant on.
@@ -115,7 +103,7 @@ impl<'m, 'a> Modular<'m, 'a> {
             };
             let Some(goal) = self.prove_pair(session, &own_inputs, functions, deadline) else { return false };
             let is_used = |pair: &&[FunctionId; 2]| {
-                goal.old.abstracted_calls.contains(&pair[0]) || goal.new.abstracted_calls.contains(&pair[1])
+                goal.old.abstracted_calls.contains_key(&pair[0]) || goal.new.abstracted_calls.contains_key(&pair[1])
             };
             for &pair in self.recursive.iter().filter(is_used) {
                 self.method = Method::Induction;
@@ -124,6 +112,32 @@ impl<'m, 'a> Modular<'m, 'a> {
             next += 1;
         }
         true
+    }
+
+    /// The goal, once the plan inlines the callees whose calls have no match on the other side.
+    fn balanced_goal(
+        &self,
+        session: &mut Session<'a>,
+        inputs: &Inputs,
+        plan: &mut Plan,
+        functions: [FunctionId; 2],
+    ) -> Option<Goal> {
+        loop {
+            let goal = Goal::new(&mut session.values, self.program, inputs, plan, functions).ok()?;
+            let known = plan.abstracted.len();
+            for (old, new) in &self.agreed {
+                let sites = |side: &Behaviour, id| side.abstracted_calls.get(id).map_or(0, |sites| sites.len());
+                let (in_old, in_new) = (sites(&goal.old, old), sites(&goal.new, new));
+                // A library function often replaces code that does the same, beside other calls of it.
+                let is_library = self.program.module.functions[*old].span.is_none();
+                if in_old != in_new && (is_library || in_old.min(in_new) == 0) && !self.program.is_recursive(*old) {
+                    plan.abstracted.retain(|id, _| id != old && id != new);
+                }
+            }
+            if plan.abstracted.len() == known {
+                return Some(goal);
+            }
+        }
     }
 
     fn prove_pair(
@@ -140,10 +154,10 @@ impl<'m, 'a> Modular<'m, 'a> {
         let unfoldings = if self.recursive.is_empty() { &UNFOLDINGS[..1] } else { &UNFOLDINGS };
         for (tried, &unfold) in unfoldings.iter().enumerate() {
             plan.unfold = unfold;
-            let goal = Goal::new(&mut session.values, self.program, inputs, &plan, functions).ok()?;
+            let goal = self.balanced_goal(session, inputs, &mut plan, functions)?;
             session.note(|_| {
                 let name = |id: &FunctionId| self.program.module.functions[*id].name.clone();
-                let mut names: Vec<String> = goal.old.abstracted_calls.iter().map(name).collect();
+                let mut names: Vec<String> = goal.old.abstracted_calls.keys().map(name).collect();
                 names.sort();
                 (
                     format!(
