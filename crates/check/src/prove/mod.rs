@@ -3,6 +3,8 @@
 mod explain;
 mod goal;
 mod modular;
+#[cfg(test)]
+mod oracle;
 mod session;
 mod tail_calls;
 mod time;

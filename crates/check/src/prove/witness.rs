@@ -34,7 +34,7 @@ impl<'w, 'a> Witness<'w, 'a> {
         Self { values, inputs, model, evaluator, events, latest: Vec::new(), budget: MOST_VALUES }
     }
 
-    fn bits(&mut self, term: Term) -> u128 {
+    pub(super) fn bits(&mut self, term: Term) -> u128 {
         match self.evaluator.eval(&self.values.terms, self.model, term) {
             Value::Bool(value) => value.into(),
             Value::BitVec(value) => value.to_u128(),
@@ -44,7 +44,7 @@ impl<'w, 'a> Witness<'w, 'a> {
     }
 
     /// A valid value of the type: the model's where it has one, and otherwise the simplest.
-    fn valid(&mut self, ty: TypeId, value: &Sym, depth: u32) -> Datum {
+    pub(super) fn valid(&mut self, ty: TypeId, value: &Sym, depth: u32) -> Datum {
         let datum = self.datum(ty, value, depth);
         self.values.facts.clear();
         datum.unwrap_or_else(|| Datum::zero(self.values.types, ty))
@@ -101,7 +101,7 @@ impl<'w, 'a> Witness<'w, 'a> {
         items.collect()
     }
 
-    fn bytes(&mut self, array: Term, access: Access) -> u128 {
+    pub(super) fn bytes(&mut self, array: Term, access: Access) -> u128 {
         (0..access.len).rev().fold(0, |word, at| {
             let key = self
                 .values
