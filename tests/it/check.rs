@@ -52,6 +52,19 @@ fn flags_that_narrow_the_claim_are_repeated() {
 }
 
 #[test]
+fn a_misspelt_name_in_a_rust_precondition_is_an_error() {
+    let source = "const TOP: u8 = 9; pub struct S { n: u8 } pub fn f(x: u8, s: S) -> u8 { x ^ s.n }";
+    let scratch = pair("rs", source, source);
+    scratch.equiv("check old.rs new.rs --assume 'x < TOP && s.n.is_power_of_two() && x != u8::MAX'").exits(0);
+    let slips =
+        [("y < 9", "y"), ("x < TPO", "TPO"), ("s.m > 0", "m"), ("x.is_odd()", "is_odd"), ("x < u8::MAXX", "MAXX")];
+    for (precondition, name) in slips {
+        let done = scratch.equiv(&format!("check old.rs new.rs --assume '{precondition}'")).exits(2);
+        assert!(done.err.contains(&format!("cannot find `{name}`")), "{}", done.err);
+    }
+}
+
+#[test]
 fn a_c_precondition_may_use_macros() {
     let scratch = pair("c", "int f(int x) { return x < LIMIT; }", "int f(int x) { return 1; }");
     scratch.equiv("check old.c new.c -DLIMIT=9").exits(1);

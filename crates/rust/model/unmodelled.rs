@@ -74,7 +74,7 @@ impl<T> NonZero<T> {}
 #[unmodelled(reverse_bits)]
 impl<T> Wrapping<T> {}
 
-#[unmodelled(assume_init downcast from_raw into_pin into_raw leak new_uninit new_uninit_slice new_zeroed
+#[unmodelled(assume_init downcast into_pin leak new_uninit new_uninit_slice new_zeroed
     new_zeroed_slice pin write)]
 impl<T: ?Sized> Box<T> {}
 
@@ -95,9 +95,6 @@ impl<'a> Arguments<'a> {}
 
 #[unmodelled(next_if_map next_if_map_mut)]
 impl<I: Iterator> Peekable<I> {}
-
-#[unmodelled(as_slice)]
-impl<'a, T> SliceIterMut<'a, T> {}
 
 #[unmodelled(as_mut_slice)]
 impl<T> OwnedIter<T> {}

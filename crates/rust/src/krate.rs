@@ -113,11 +113,16 @@ impl Crate {
     /// Lowers one of this crate's functions, and `preconditions`: expressions over its parameters.
     ///
     /// # Errors
-    /// If a precondition has a syntax error.
+    /// If a precondition has a syntax error, or uses a name that nothing declares.
     pub fn lower(&mut self, function: &Function, preconditions: &[String]) -> Result<Lowered, SourceError> {
         let mut assumptions = Vec::new();
         for text in preconditions {
-            assumptions.extend(self.db.precondition(function.id, expand::expression(&mut self.sources, text)?));
+            let assumption = self.db.precondition(function.id, expand::expression(&mut self.sources, text)?);
+            if let Some(name) = assumption.and_then(|id| self.db.body(id)?.undeclared) {
+                let (name, text, function) = (name.to_string(), text.clone(), function.path.clone());
+                return Err(SourceError::Undeclared { name, text, function });
+            }
+            assumptions.extend(assumption);
         }
         let params = self.db.params_by_use(function.id);
         if params.len() == function.generics.len() {

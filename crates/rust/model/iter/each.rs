@@ -225,6 +225,10 @@ impl<'a, T: Copy, I: Iterator<Item = &'a T>> Iterator for Copied<I> {
         self.source.next().copied()
     }
 
+    fn __rest(&self) -> Vec<T> {
+        retype(self.source.__rest())
+    }
+
     fn size_hint(&self) -> (usize, Option<usize>) {
         self.source.size_hint()
     }
@@ -285,6 +289,10 @@ impl<'a, T: Clone, I: Iterator<Item = &'a T>> Iterator for Cloned<I> {
 
     fn next(&mut self) -> Option<T> {
         self.source.next().cloned()
+    }
+
+    fn __rest(&self) -> Vec<T> {
+        retype(self.source.__rest())
     }
 
     fn size_hint(&self) -> (usize, Option<usize>) {

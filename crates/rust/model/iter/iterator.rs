@@ -38,6 +38,12 @@ pub trait Iterator {
         n
     }
 
+    /// The items that are left, for an iterator that is `Contiguous`.
+    #[fixed]
+    fn __rest(&self) -> Vec<Self::Item> {
+        seq_empty()
+    }
+
     /// The next item of `step_by`. An iterator that can skip unseen does so after each item, and leaves `is_first` set.
     #[fixed]
     fn __next_stepping(&mut self, is_first: &mut bool, gap: usize) -> Option<Self::Item> {

@@ -61,3 +61,11 @@ impl<A: RunsCode, B> RunsCode for Zip<A, B> {}
 trait Single {}
 
 impl<T> Single for AtMostOne<T> {}
+
+/// The iterators whose `__rest` is what is left of a sequence.
+trait Contiguous {}
+
+impl<T> Contiguous for OwnedIter<T> {}
+
+#[each(Adaptor in Copied | Cloned)]
+impl<'a, T> Contiguous for Adaptor<SliceIter<'a, T>> {}

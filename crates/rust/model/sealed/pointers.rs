@@ -190,3 +190,13 @@ impl str {
         opaque()
     }
 }
+
+impl<T: ?Sized> Box<T> {
+    pub fn into_raw(boxed: Box<T>) -> *mut T {
+        opaque()
+    }
+
+    pub unsafe fn from_raw(pointer: *mut T) -> Box<T> {
+        opaque()
+    }
+}

@@ -37,6 +37,10 @@ impl<'a, T> SliceIter<'a, T> {
 }
 
 impl<'a, T> SliceIterMut<'a, T> {
+    pub fn as_slice(&self) -> &[T] {
+        seq_slice(self.items, self.front.min(self.back), self.back.saturating_sub(self.front))
+    }
+
     pub fn into_slice(self) -> &'a mut [T] {
         seq_slice_mut(self.items, self.front.min(self.back), self.back.saturating_sub(self.front))
     }
@@ -100,6 +104,10 @@ impl<T> Iterator for Cursor<T> {
 
     fn size_hint(&self) -> (usize, Option<usize>) {
         exactly(self.back.saturating_sub(self.front))
+    }
+
+    fn __rest(&self) -> Vec<Self::Item> {
+        retype(self.as_slice())
     }
 
     fn count(self) -> usize {

@@ -286,6 +286,13 @@ fn push_all<T, I: Iterator<Item = T>>(start: Vec<T>, mut items: I) -> Vec<T> {
     never_breaks(items.__fold_while(start, |all, item| ControlFlow::Continue(seq_push(all, item))))
 }
 
+fn append_all<T, I: Iterator<Item = T>>(start: Vec<T>, items: I) -> Vec<T> {
+    if implements::<I>("Contiguous") && clones_plainly::<T>() {
+        return seq_concat(start.as_slice(), items.__rest().as_slice());
+    }
+    push_all(start, items)
+}
+
 impl<T> FromIterator<T> for Vec<T> {
     fn from_iter<I: IntoIterator<Item = T>>(items: I) -> Vec<T> {
         push_all(seq_empty(), items.into_iter())
@@ -300,7 +307,7 @@ impl<T> FromIterator<T> for Box<[T]> {
 
 impl<T> Extend<T> for Vec<T> {
     fn extend<I: IntoIterator<Item = T>>(&mut self, items: I) {
-        let longer = push_all(read(&*self), items.into_iter());
+        let longer = append_all(read(&*self), items.into_iter());
         write(self, longer);
     }
 

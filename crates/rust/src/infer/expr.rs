@@ -4,6 +4,7 @@ use syn::Expr;
 
 use super::control::Join;
 use super::path::Constructor;
+use super::unseen::foreign;
 use super::{Expect, Infer};
 use crate::name::Name;
 use crate::traits::Class;
@@ -118,6 +119,11 @@ impl Infer<'_> {
                 Ok(value) => (ExprKind::Int(value), self.number_type(it.suffix(), Class::Int, expect)),
                 Err(_) => return self.unsupported("an integer of more than 128 bits"),
             },
+            syn::Lit::CStr(it) => {
+                let value = self.unseen_use(foreign(&format!("c{:?}", it.value())), false, Vec::new(), Vec::new());
+                self.demand(self.ty(value), foreign("std::ffi::CStr").borrowed(false));
+                return value;
+            }
             _ => return self.unsupported("this kind of literal"),
         };
         self.add(kind, ty)

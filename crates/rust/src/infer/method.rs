@@ -10,7 +10,7 @@ use crate::ty::{Kind, Ty};
 
 /// A member that a lookup may choose.
 #[derive(Clone, Copy, PartialEq)]
-struct Candidate {
+pub(super) struct Candidate {
     member: DefId,
     /// For a trait's member that counts as inherent, the parameter or `dyn` type that has the trait as a bound.
     subject: Option<Ty>,
@@ -97,7 +97,7 @@ impl Infer<'_> {
     }
 
     /// The inherent members called `name` of any of `types`, and those of the traits in scope.
-    fn candidates(&mut self, types: &[Ty], name: Name) -> [Vec<Candidate>; 2] {
+    pub(super) fn candidates(&mut self, types: &[Ty], name: Name) -> [Vec<Candidate>; 2] {
         let db = self.db;
         let mut inherent = Vec::new();
         for &ty in types {
@@ -179,17 +179,28 @@ impl Infer<'_> {
         args: &[&syn::Expr],
         name: Name,
     ) -> ExprId {
-        let callee = Name::new(&format!(".{name}{}", self.db.unseen_traits(self.scope)));
-        let callee = self.read(|reader| reader.foreign(callee, &[], segment));
+        let traits = self.db.unseen_traits(self.scope);
+        let callee = self.read(|reader| reader.foreign(Name::new(&format!(".{name}{traits}")), &[], segment));
         let ty = self.known(self.ty(receiver));
-        let last = self.steps(ty).last().map_or(ty, |step| step.ty);
-        let may_be_any = self.is_unseen(last)
-            || self.db.is_sealed(ty.without_refs())
-            || matches!(last.kind(), Kind::Param(..) | Kind::Projection(_));
+        if traits.is_empty() {
+            self.note_missing_member(ty, name);
+        }
+        let mentions = self.methods_behind(ty, name);
         let mut all = vec![self.lend(receiver)];
         all.extend(self.unseen_arguments(args));
-        // It may be one of the crate's own, on a type that is not in sight.
-        self.unseen_use(callee, true, all, self.db.own_members_named(name, may_be_any))
+        self.unseen_use(callee, true, all, mentions)
+    }
+
+    /// The crate's own methods that an unseen call on a `ty` may be, by way of a dereference that is not in sight.
+    fn methods_behind(&mut self, ty: Ty, name: Name) -> Vec<DefId> {
+        let last = self.steps(ty).last().map_or(ty, |step| step.ty);
+        // A type of another crate can lead to one of this crate only through its generic arguments.
+        let may_hold_own = |ty: Ty| match ty.kind() {
+            Kind::Foreign(path) => path.as_str().contains(['#', '{', '!', ' ']) || !ty.args().is_empty(),
+            Kind::Adt(_) => self.db.is_sealed(ty) && !ty.args().is_empty(),
+            kind => self.is_unseen(ty) || matches!(kind, Kind::Param(..) | Kind::Projection(_)),
+        };
+        self.db.own_members_named(name, may_hold_own(last) || may_hold_own(ty.without_refs()))
     }
 }
 

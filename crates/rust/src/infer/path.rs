@@ -121,6 +121,9 @@ impl Infer<'_> {
                     };
                 }
                 (Res::Foreign(name), used) => {
+                    if qself.is_none() && self.db.is_undeclared(self.scope, path) {
+                        self.note_undeclared(name);
+                    }
                     let name = segments[used..].iter().fold(name, |name, segment| name.join(Name::of(&segment.ident)));
                     return self.unseen_path(name, subject.as_slice(), &segments);
                 }
@@ -177,7 +180,11 @@ impl Infer<'_> {
         match self.probe_associated(ty, name) {
             Some((member, outer)) => self.item(member, Some(last), &outer),
             None => {
-                self.unseen_path(Name::new(&format!("_::{name}{}", self.db.unseen_traits(self.scope))), &[ty], &[last])
+                let traits = self.db.unseen_traits(self.scope);
+                if traits.is_empty() {
+                    self.note_missing_member(ty, name);
+                }
+                self.unseen_path(Name::new(&format!("_::{name}{traits}")), &[ty], &[last])
             }
         }
     }

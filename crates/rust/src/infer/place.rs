@@ -107,7 +107,10 @@ impl Infer<'_> {
             };
             Some(this.add(ExprKind::Field(base, index), field_ty))
         });
-        found.unwrap_or_else(|last| self.unseen_place(&format!(".{name}"), last, None))
+        found.unwrap_or_else(|last| {
+            self.note_missing_member(self.ty(last), name);
+            self.unseen_place(&format!(".{name}"), last, None)
+        })
     }
 
     pub(super) fn index(&mut self, it: &syn::ExprIndex) -> ExprId {

@@ -47,6 +47,24 @@ impl Infer<'_> {
         args.iter().map(argument).collect()
     }
 
+    pub(super) fn note_undeclared(&mut self, name: Name) {
+        self.body.undeclared.get_or_insert(name);
+    }
+
+    /// Notes a member that was not found on `ty`, if all that could declare one is in sight.
+    pub(super) fn note_missing_member(&mut self, ty: Ty, name: Name) {
+        let types: Vec<Ty> = std::iter::once(ty).chain(self.steps(ty).iter().map(|step| step.ty)).collect();
+        let is_in_sight = |ty: &Ty| match ty.kind() {
+            Kind::Adt(_) => !self.db.is_sealed(*ty),
+            kind => {
+                ty.is_scalar() || matches!(kind, Kind::Ref(_) | Kind::Tuple | Kind::Array | Kind::Slice | Kind::Str)
+            }
+        };
+        if types.iter().all(is_in_sight) && self.candidates(&types, name).iter().all(Vec::is_empty) {
+            self.note_undeclared(name);
+        }
+    }
+
     pub(super) fn unseen_call(&mut self, callee: Ty, args: Vec<ExprId>) -> ExprId {
         self.unseen_use(callee, true, args, Vec::new())
     }

@@ -54,7 +54,9 @@ impl Db {
                 .externs
                 .iter()
                 .find(|(known, _)| *known == name)
-                .map_or(Res::Foreign(name), |&(_, root)| Res::Def(root)),
+                .map(|&(_, root)| Res::Def(root))
+                .or_else(|| crate::model::other_crate(name.as_str()).map(Res::StdModule))
+                .unwrap_or(Res::Foreign(name)),
         })
     }
 }

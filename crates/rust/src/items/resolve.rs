@@ -83,6 +83,12 @@ impl Db {
         self.resolve_names(scope, &names, path.leading_colon.is_some(), namespace).unwrap_or_else(unresolved)
     }
 
+    /// Whether a path of a value starts with a name that nothing declares, or could declare out of sight.
+    pub(crate) fn is_undeclared(&self, scope: DefId, path: &syn::Path) -> bool {
+        let names: Vec<Name> = path.segments.iter().map(|segment| Name::of(&segment.ident)).collect();
+        self.resolve_names(scope, &names, path.leading_colon.is_some(), Namespace::Value).is_none()
+    }
+
     /// The trait that `path` names, if it can be seen.
     pub(crate) fn resolve_trait(&self, scope: DefId, path: &syn::Path) -> Option<DefId> {
         match self.resolve(scope, path, path.segments.len(), Namespace::Type) {
@@ -117,7 +123,7 @@ impl Db {
                 (Res::StdModule(module), None) => match Ty::primitive(module) {
                     Some(primitive) => return Some((Res::Type(primitive), index)),
                     None if module.is_empty() => Res::Foreign(Name::new("std").join(name)),
-                    None => Res::Foreign(Name::new(&format!("std::{module}::{name}"))),
+                    None => Res::Foreign(Name::new(&model::full_path(module)).join(name)),
                 },
                 (Res::Foreign(path), None) => Res::Foreign(path.join(name)),
                 (Res::Def(id), None) if self.def(id).scope().is_some() => self.unseen_name(id, name)?,
@@ -166,7 +172,7 @@ impl Db {
             for glob in scope.imports.borrow().iter().filter(|import| import.name.is_none()) {
                 match self.resolve_import(id, glob, Namespace::Type) {
                     Some(Res::Foreign(path)) => sources.push(path.to_string()),
-                    Some(Res::StdModule(module)) => sources.push(format!("std::{module}")),
+                    Some(Res::StdModule(module)) => sources.push(model::full_path(module)),
                     Some(Res::Def(inner)) if self.def(inner).scope().is_some() => {
                         self.unseen_sources(inner, visited, sources);
                     }
@@ -326,7 +332,13 @@ impl Db {
         let mut paths = Vec::new();
         for (id, scope) in self.scopes(scope) {
             for import in scope.imports.borrow().iter() {
-                let Some(Res::Foreign(path)) = self.resolve_import(id, import, Namespace::Type) else { continue };
+                let path = match self.resolve_import(id, import, Namespace::Type) {
+                    Some(Res::Foreign(path)) => path,
+                    Some(Res::StdModule(module)) if import.name.is_none() && module.starts_with("crates::") => {
+                        Name::new(module)
+                    }
+                    _ => continue,
+                };
                 let last = path.as_str().rsplit("::").next().unwrap_or_default();
                 let is_std_type = path.as_str().starts_with("std::") && !STD_TRAITS.iter().any(|it| last.ends_with(it));
                 let is_type_name = last.starts_with(char::is_uppercase) && last.contains(char::is_lowercase);

@@ -156,6 +156,7 @@ impl Lowering<'_, '_> {
     pub(super) fn static_place(&mut self, id: DefId, ty: Ty) -> Flow<Place> {
         let (db, item) = (self.unit.db, Ty::from(Kind::Item(id)));
         let DefKind::Const { storage, ref value, .. } = db.def(id).kind else { return None };
+        self.unit.raw_pointers.may_travel |= storage == Storage::StaticMut || self.unit.has(ty, Property::HoldsOpaque);
         if !self.unit.holds_cell(ty) && (storage == Storage::Static || !db.may_be_written(id)) {
             // One that holds an atomic or a lock is an object, known by its name; any other is just a value.
             let value = if self.unit.has(ty, Property::HoldsOpaque) {

@@ -83,14 +83,25 @@ impl Unit<'_> {
             })
     }
 
-    /// Whether an instance is a safe function of the crate with an `unsafe` block.
-    fn wraps_unsafe_code(&self, instance: Instance) -> bool {
+    /// Whether an instance is a function of the crate with unsafe code, whose raw pointers are its own affair.
+    fn wraps_unsafe_code(&mut self, instance: Instance) -> bool {
         let Instance::Item(item) = instance else { return false };
         let Kind::Item(id) = item.kind() else { return false };
         let is_safe = self.db.fn_signature(id).is_some_and(|signature| signature.unsafety.is_none());
         let has_block =
             || self.db.body(id).is_some_and(|body| body.exprs.iter().any(|it| matches!(it.kind, ExprKind::Unsafe(_))));
-        is_safe && !self.db.def(id).in_model && has_block()
+        if self.db.def(id).in_model || !has_block() {
+            return false;
+        }
+        if is_safe {
+            return true;
+        }
+        // An unsafe function may pass on a pointer into what it is lent, and may write through one that it is given.
+        let signature = self.signature(instance);
+        let is_lent = self.has(Ty::tuple(signature.split_last().0), Property::HoldsPointer);
+        let may_leak = self.raw_pointers.may_travel || self.has(Ty::tuple(signature.args()), Property::HoldsOpaque);
+        self.raw_pointers.written = true;
+        !(is_lent && may_leak)
     }
 }
 

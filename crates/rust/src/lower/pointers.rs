@@ -16,11 +16,13 @@ const SEES_ADDRESS: &str = "eq ne lt le gt ge cmp partial_cmp addr_eq addr expos
 pub(super) struct RawPointers {
     /// Whether one may be made from a mutable reference, and whether unsafe code may write through one.
     lent: bool,
-    written: bool,
+    pub written: bool,
     /// Whether one may be made from any reference, and whether an address may be looked at.
     shared: bool,
     compared: bool,
-    /// Whether the safe functions around unsafe code are taken as externs, inside which none of this matters.
+    /// Whether one may be passed on unnoticed, as a number or in a static.
+    pub may_travel: bool,
+    /// Whether the functions that keep their unsafe code to themselves are taken as externs, inside which none of this matters.
     pub are_hidden: bool,
 }
 
@@ -29,7 +31,11 @@ impl RawPointers {
     pub(super) fn start_hiding(&mut self) -> bool {
         let starts = self.hazard().is_some() && !self.are_hidden;
         if starts {
-            *self = RawPointers { are_hidden: true, ..RawPointers::default() };
+            *self = RawPointers {
+                are_hidden: true,
+                may_travel: self.may_travel || self.compared,
+                ..RawPointers::default()
+            };
         }
         starts
     }

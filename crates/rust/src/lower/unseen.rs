@@ -1,7 +1,8 @@
 //! Externs: the operations that are not in sight.
 //!
 //! Two externs are the same when their names are, so a name spells out all that the operation depends on: what is
-//! called, at which types, and a digest of any of the crate's own code that it could call in turn.
+//! called, at which types, and a digest of any of the crate's own code that it could call in turn. The part before
+//! the first `: fn(` is for people.
 //!
 //! An extern may keep a mutable reference that it is lent, and write through it in later calls. That is sound all the
 //! same: the lender cannot look until the borrow ends, so the first call may be taken to leave the final value there.
@@ -26,6 +27,21 @@ enum Nature {
     ChosenConstant,
 }
 
+/// A path without the tags, such as `@5a3de948`, that tell apart what may be different things of one name.
+fn without_digests(path: &str) -> String {
+    let mut pieces = path.split_inclusive(['@', '#']);
+    let mut readable = pieces.next().unwrap_or_default().to_owned();
+    for piece in pieces {
+        let rest = piece.trim_start_matches(|digit: char| digit.is_ascii_hexdigit());
+        let is_tag = piece.len() - rest.len() > 5;
+        if is_tag {
+            readable.pop();
+        }
+        readable += if is_tag { rest } else { piece };
+    }
+    readable
+}
+
 impl Lowering<'_, '_> {
     fn emit_extern(&mut self, callee: Ty, nature: Nature, args: &[Typed], mentions: &[DefId], output: Ty) -> Value {
         let db = self.unit.db;
@@ -48,7 +64,10 @@ impl Lowering<'_, '_> {
         } else {
             db.code_digest(Ty::tuple(&[callee, signature]), mentions)
         };
-        let mut name = format!("{}: {}", db.show_exactly(callee), db.show_exactly(signature));
+        let exact = db.show_exactly(callee);
+        let readable = without_digests(&exact);
+        let digest = if readable == exact { digest } else { Some(crate::digest::of(&(exact, digest))) };
+        let mut name = format!("{readable}: {}", db.show_exactly(signature));
         name.extend(digest.map(|digest| format!(" #{digest:x}")));
         let lends = inputs.iter().any(|&ty| self.unit.has(ty, Property::HoldsPointer));
         self.note_raw_pointers(callee, &inputs, output, is_pure);

@@ -21,10 +21,12 @@ macro_rules! embed {
 }
 
 embed! {
-    "boxed" "cmp" "convert" "error" "float" "float_consts" "flow" "int/arithmetic" "int/bits" "int/nonzero"
+    "boxed" "cmp" "convert" "crates/byteorder" "crates/libc" "error" "float" "float_consts" "flow"
+    "int/arithmetic" "int/bits" "int/nonzero"
     "int/parse" "int/saturating" "int/signed" "int/unsigned" "int/wrapping" "intrinsics" "iter/collect" "iter/counted" "iter/each"
     "iter/iterator" "iter/joined" "iter/ranges" "iter/sources" "iter/special" "iter/stateful" "iter/traits" "marker"
-    "mem" "net" "ops" "option" "range" "result" "sealed/borrow" "sealed/clock" "sealed/collections" "sealed/io" "sealed/pointers"
+    "mem" "net" "ops" "option" "range" "result" "sealed/borrow" "sealed/buffers" "sealed/clock"
+    "sealed/collections" "sealed/io" "sealed/pointers"
     "sealed/shared" "slice/array" "slice/compare" "slice/index" "slice/iter" "slice/parts" "slice/read" "slice/sort" "slice/vec"
     "slice/write" "text/ascii" "text/case" "text/char" "text/cow" "text/display" "text/format" "text/pattern" "text/split"
     "text/str" "text/string" "time" "tuple" "unmodelled"
@@ -84,7 +86,17 @@ pub(crate) fn name(item: ItemId) -> &'static str {
 pub(crate) fn public_path(item: ItemId) -> String {
     let entry = item.entry();
     let path = entry.paths().next().unwrap_or(entry.name);
-    format!("std::{}", template::substitute(path, &entry.template.instance(item.instance)))
+    full_path(&template::substitute(path, &entry.template.instance(item.instance)))
+}
+
+/// A path of the model, from the name of its crate on. Crates other than std lie in the module `crates`.
+pub(crate) fn full_path(path: &str) -> String {
+    path.strip_prefix("crates::").map_or_else(|| format!("std::{path}"), str::to_owned)
+}
+
+/// The module of the model that stands for a crate other than std, if a part of that has a model.
+pub(crate) fn other_crate(name: &str) -> Option<&'static str> {
+    if let Some(Child::Module(module)) = child("crates", name) { Some(module) } else { None }
 }
 
 /// A name in a module of std, whose root is the module `""`; `None` if it has no model.

@@ -47,6 +47,16 @@ pub enum SourceError {
     /// The crate's root file is missing.
     #[error("cannot read {}", .0.display())]
     Unreadable(PathBuf),
+    /// A precondition uses a name that nothing declares.
+    #[error("cannot find `{name}` in the precondition `{text}`, for `{function}`")]
+    Undeclared {
+        /// The name.
+        name: String,
+        /// The whole precondition.
+        text: String,
+        /// The path of the function that it is about.
+        function: String,
+    },
     /// A file is not valid Rust.
     #[error("syntax error in {}: {message}", file.path.display())]
     Syntax {

@@ -1,6 +1,7 @@
 //! The frontend's oracles: code is lowered and run in equiv's interpreter, compiled by rustc and run natively, and must
 //! behave alike in both profiles.
 
+mod byte_order;
 mod fixtures;
 mod inputs;
 mod language;
