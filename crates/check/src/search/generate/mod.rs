@@ -17,6 +17,8 @@ use sequences::MAX_DISTINCT;
 const ROOMY: u64 = 1 << 24;
 /// How deep a generated value is nested.
 const MAX_DEPTH: u32 = 24;
+/// The number of fields from which random values seldom suit one another.
+const MANY_FIELDS: usize = 4;
 
 pub(super) struct Generator<'a> {
     pair: &'a Pair,
@@ -33,6 +35,8 @@ pub(super) struct Generator<'a> {
     rarity: u32,
     /// Whether memory is filled with one scalar, and an extern gives one reply.
     flat: bool,
+    /// Whether most fields of large structs are zero, as after a constructor, once that has been decided.
+    sparse: Option<bool>,
     lengths: Vec<u64>,
     earlier: Vec<(&'a Type, Datum)>,
     pointers: Vec<Pointer>,
@@ -53,6 +57,7 @@ impl<'a> Generator<'a> {
             made: 0,
             rarity: if long { max_len.min(1 << 20) as u32 } else { [2, 4, 8, 32][rng.usize(..4)] },
             flat: rng.u8(..8) < if long { 5 } else { 1 },
+            sparse: None,
             numbers: Numbers::new(rng, survey, long),
             lengths: Vec::new(),
             earlier: Vec::new(),
@@ -141,7 +146,13 @@ impl<'a> Generator<'a> {
     }
 
     fn fields(&mut self, fields: &[Field], depth: u32) -> Vec<Datum> {
-        fields.iter().map(|field| self.part(field.ty, depth)).collect()
+        let types = &self.pair.module.types;
+        let is_sparse = fields.len() >= MANY_FIELDS && *self.sparse.get_or_insert_with(|| self.numbers.rng.bool());
+        let mut value = |ty: TypeId| {
+            let is_struct = matches!(through_refs(types, &types[ty]), Type::Struct(_));
+            if is_sparse && !is_struct && !self.numbers.once_in(4) { Datum::zero(types, ty) } else { self.part(ty, depth) }
+        };
+        fields.iter().map(|field| value(field.ty)).collect()
     }
 
     fn pointer(&mut self, ty: &Type) -> Pointer {
