@@ -1,5 +1,6 @@
 //! Tests of the `equiv` binary.
 
+mod certify;
 mod check;
 mod config;
 mod diff;

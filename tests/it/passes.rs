@@ -34,7 +34,8 @@ fn the_first_pass_that_breaks_a_function_is_named_and_saved() {
         (&"function<eager>(harden)".into(), &"returns poison".into())
     );
     scratch.equiv("check broken/before.ll broken/after.ll").exits(1);
-    scratch.equiv("passes input.ll --passes idle,reduce --opt ./opt").exits(0);
+    let certified = scratch.equiv("passes input.ll --passes idle,reduce --opt ./opt --certify").exits(0);
+    assert!(certified.out.contains("checked: "), "{}", certified.out);
 }
 
 #[test]

@@ -9,7 +9,7 @@ use equiv_solver::{Answer, Model, Reason, Refine, Term};
 use crate::encode::{Abort, Inputs, Loops, Plan, Program, Stop};
 use crate::obstacle::{Obstacle, Obstacles};
 use crate::pair::{Pair, identical, link};
-use crate::prove::{Goal, Modular, Realism, Session, Witness, as_loops, share};
+use crate::prove::{Goal, Modular, Realism, Session, Witness, as_loops, certify, share};
 use crate::search::{Exhaustion, Inconclusive, Search};
 use crate::{Method, Options, Report, Verdict, Version, induct};
 
@@ -32,7 +32,7 @@ pub fn check(old: Version, new: Version, options: &Options) -> Report {
     let start = Instant::now();
     let pair = match link(old, new) {
         Ok(pair) => pair,
-        Err(unknown) => return Report { verdict: Verdict::Unknown(unknown), queries: Vec::new(), notes: Vec::new() },
+        Err(unknown) => return Report::new(Verdict::Unknown(unknown)),
     };
     let program = Program::new(&pair.module);
     let effects = program.effects(pair.old).with(program.effects(pair.new));
@@ -69,7 +69,8 @@ pub fn check(old: Version, new: Version, options: &Options) -> Report {
             Verdict::Unknown(driver.obstacles.explain(&pair, options, depth.unwrap_or(0)))
         }
     };
-    Report { verdict, queries: driver.session.queries, notes: driver.session.notes }
+    let Session { queries, notes, certificate, .. } = driver.session;
+    Report { verdict, queries, notes, certificate }
 }
 
 /// What is known of one build.
@@ -165,7 +166,11 @@ impl Driver<'_, '_> {
         let slice = self.deadline.min(Instant::now() + self.horizon.mul_f64(share_of_all));
         for build in 0..self.builds.len() {
             if self.builds[build].proof.is_none() && !self.builds[build].is_stuck && Instant::now() < slice {
+                let owed = self.session.obligations.len();
                 tactic(self, build, slice)?;
+                if self.builds[build].proof.is_none() {
+                    self.session.obligations.truncate(owed);
+                }
             }
         }
         let proofs: Option<Vec<Method>> = self.builds.iter().map(|build| build.proof).collect();
@@ -375,13 +380,16 @@ impl Driver<'_, '_> {
         }
     }
 
-    /// A proof is the verdict unless it is empty, or holds only for equal globals.
+    /// A proof is the verdict unless it is empty, holds only for equal globals, or fails its check.
     fn confirm(&mut self, method: Method) -> Verdict {
         if let Some(caveat) = &self.pair.caveat {
             return match self.test(2_000_000) {
                 Break(verdict) => verdict,
                 Continue(()) => Verdict::Unknown(caveat.clone()),
             };
+        }
+        if let Err(unknown) = certify(&mut self.session, method, self.deadline) {
+            return Verdict::Unknown(unknown);
         }
         match self.admits_an_input() {
             Ok(()) => Verdict::Equivalent(method),

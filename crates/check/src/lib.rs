@@ -11,6 +11,7 @@ mod search;
 mod symbolic;
 mod verdict;
 
+pub use equiv_solver::Certificate;
 pub use options::{Options, Overflow};
 pub use pair::{Callback, Padding, Version, check};
 pub use search::{Behaviour, Counterexample, Difference, Leftover, Spot};

@@ -44,6 +44,8 @@ pub struct Options {
     pub keep_queries: bool,
     /// Whether the report shows the work.
     pub explain: bool,
+    /// Whether a proof counts only once it has been checked again, as far as there are checkers.
+    pub certify: bool,
 }
 
 impl Default for Options {
@@ -59,6 +61,7 @@ impl Default for Options {
             testing: true,
             keep_queries: false,
             explain: false,
+            certify: false,
         }
     }
 }

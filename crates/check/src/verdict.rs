@@ -2,7 +2,7 @@
 
 use equiv_ir::{Source, Span};
 
-use crate::Counterexample;
+use crate::{Certificate, Counterexample};
 
 /// The result of a check.
 #[derive(Clone, Debug)]
@@ -14,6 +14,14 @@ pub struct Report {
     pub queries: Vec<String>,
     /// The work, in order, if [`Options::explain`](crate::Options::explain).
     pub notes: Vec<Note>,
+    /// What was checked and trusted in the proof, if there is one and [`Options::certify`](crate::Options::certify).
+    pub certificate: Certificate,
+}
+
+impl Report {
+    pub(crate) fn new(verdict: Verdict) -> Self {
+        Self { verdict, queries: Vec::new(), notes: Vec::new(), certificate: Certificate::default() }
+    }
 }
 
 /// Whether the two versions agree.

@@ -121,6 +121,9 @@ pub struct Rules {
     /// Show each verification condition, and how it was decided
     #[arg(long)]
     pub explain: bool,
+    /// Check each proof again, and say which steps were checked and which trusted
+    #[arg(long)]
+    pub certify: bool,
     /// Rules checked side by side [default: all cores]
     #[arg(long, short, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=1024))]
     pub jobs: Option<u16>,
@@ -229,6 +232,9 @@ pub struct Solving {
     /// How uninterpreted functions are decided
     #[arg(long, value_name = "METHOD", default_value = "congruence")]
     pub reduction: Reduction,
+    /// Check each proof again, and say which steps were checked and which trusted
+    #[arg(long)]
+    pub certify: bool,
 }
 
 #[derive(Clone, Debug, Args)]
@@ -324,6 +330,7 @@ pub enum Reduction {
 impl Solving {
     pub fn options(&self) -> equiv_solver::Options {
         let mut options = equiv_solver::Options::default();
+        options.certify = self.certify;
         options.refine = match self.refine {
             Refine::Lazy => equiv_solver::Refine::Lazy,
             Refine::Eager => equiv_solver::Refine::Eager,

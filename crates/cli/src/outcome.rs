@@ -1,6 +1,7 @@
 //! What a command found, in the shape of its JSON. Every format is written from this alone, so that `equiv report`
 //! can write any of them from saved results.
 
+use std::collections::{BTreeMap, BTreeSet};
 use std::ops::Range;
 
 use serde::{Deserialize, Serialize};
@@ -122,6 +123,9 @@ pub struct Outcome {
     pub assumptions: Vec<String>,
     pub counterexample: Option<Counterexample>,
     pub seconds: f64,
+    /// Under `--certify`, for a proof.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub certificate: Option<Certificate>,
     /// The builds that differ, as the end of "it differs ...", if not all do.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub builds: Option<String>,
@@ -155,9 +159,34 @@ impl Outcome {
         Self { accepted: accepted.filter(|_| !self.bug), ..self }
     }
 
+    /// Takes the result of `--certify`, once the verdict is set. Without that flag nothing is even trusted.
+    pub fn certify(&mut self, certificate: &equiv_check::Certificate) {
+        let is_proved = self.verdict.general() == Verdict::Equivalent;
+        self.certificate = (is_proved && !certificate.trusted.is_empty()).then(|| certificate.into());
+        if certificate.rejected.is_some() && self.verdict == Verdict::Unknown {
+            (self.bug, self.help) = (true, Some(crate::guard::BUG_HELP.into()));
+        }
+    }
+
     /// Whether it fails the build.
     pub fn fails(&self) -> bool {
         self.verdict.general() != Verdict::Equivalent && self.accepted.is_none()
+    }
+}
+
+/// How many steps of each kind were checked, and the kinds that were not.
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+pub struct Certificate {
+    pub checked: BTreeMap<String, u64>,
+    pub trusted: BTreeSet<String>,
+}
+
+impl From<&equiv_check::Certificate> for Certificate {
+    fn from(certificate: &equiv_check::Certificate) -> Self {
+        Self {
+            checked: certificate.checked.iter().map(|(&kind, &count)| (kind.into(), count)).collect(),
+            trusted: certificate.trusted.iter().map(|&kind| kind.into()).collect(),
+        }
     }
 }
 

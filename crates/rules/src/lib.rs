@@ -16,7 +16,7 @@ mod report;
 use std::ops::Range;
 use std::time::{Duration, Instant};
 
-pub use equiv_check::Method;
+pub use equiv_check::{Certificate, Method};
 pub use parse::parse;
 pub use report::{Counterexample, Report, Step, StoreExample, Verdict};
 
@@ -51,11 +51,13 @@ pub struct Options {
     pub timeout: Duration,
     /// Whether the report shows the work.
     pub explain: bool,
+    /// Whether a proof counts only once it has been checked again, as far as there are checkers.
+    pub certify: bool,
 }
 
 impl Default for Options {
     fn default() -> Self {
-        Self { timeout: Duration::from_secs(10), explain: false }
+        Self { timeout: Duration::from_secs(10), explain: false, certify: false }
     }
 }
 
@@ -105,8 +107,8 @@ impl Rule {
     pub fn check(&self, options: &Options) -> Result<Report, Error> {
         let deadline = Instant::now() + options.timeout.min(MAX_TIMEOUT);
         match &self.body {
-            Body::Peephole(rule) => peephole::check(rule, deadline, options.explain),
-            Body::Dataflow(rule) => Ok(dataflow::check(rule, deadline, options.explain)),
+            Body::Peephole(rule) => peephole::check(rule, deadline, options),
+            Body::Dataflow(rule) => Ok(dataflow::check(rule, deadline, options)),
         }
     }
 }

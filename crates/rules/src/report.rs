@@ -1,6 +1,6 @@
 //! What a check of one rule finds.
 
-use crate::{Method, Span};
+use crate::{Certificate, Method, Span};
 
 /// The result of a check.
 #[derive(Clone, Debug)]
@@ -14,6 +14,8 @@ pub struct Report {
     pub notes: Vec<String>,
     /// The work, in order, if [`Options::explain`](crate::Options::explain).
     pub steps: Vec<Step>,
+    /// What was checked and trusted in the proof, if there is one and [`Options::certify`](crate::Options::certify).
+    pub certificate: Certificate,
 }
 
 /// Whether a rule may be applied.

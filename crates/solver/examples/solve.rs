@@ -17,6 +17,7 @@ fn main() -> Result<(), Box<dyn Error>> {
         let takes_value = matches!(arg.as_str(), "--timeout" | "--refine" | "--reduction");
         match (arg.as_str(), if takes_value { args.next() } else { None }.as_deref()) {
             ("--stats", _) => prints_stats = true,
+            ("--certify", _) => options.certify = true,
             ("--timeout", Some(seconds)) => timeout = Some(Duration::try_from_secs_f64(seconds.parse()?)?),
             ("--refine", Some("lazy")) => options.refine = Refine::Lazy,
             ("--refine", Some("eager")) => options.refine = Refine::Eager,
@@ -36,6 +37,9 @@ fn main() -> Result<(), Box<dyn Error>> {
     }
     if prints_stats {
         eprintln!("{}", session.stats());
+    }
+    if options.certify {
+        eprintln!("{:?}", session.certificate());
     }
     Ok(())
 }

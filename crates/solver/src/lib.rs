@@ -9,6 +9,7 @@ struct Manual;
 
 mod arith;
 mod bv;
+mod certify;
 mod egraph;
 mod engine;
 mod eval;
@@ -26,6 +27,7 @@ mod solver;
 mod term;
 mod value;
 
+pub use certify::Certificate;
 pub use eval::Evaluator;
 pub use model::Model;
 pub use query::{Answer, Means, Mistake, Options, Reason, Reduction, Refine, Stats, Step};

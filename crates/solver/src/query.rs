@@ -3,7 +3,8 @@
 use std::fmt;
 use std::time::Instant;
 
-use crate::{Model, Term, Value};
+use crate::certify::{Certificate, Evidence};
+use crate::{Model, Term, Terms, Value};
 
 /// How much is learnt about bit-vector and float operators.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -39,6 +40,9 @@ pub struct Options {
     pub reduction: Reduction,
     /// Whether to keep the [`Step`]s of each check.
     pub log: bool,
+    /// Whether [`Answer::Unsat`] is given only once its proof has been checked, as far as there are checkers. See
+    /// [`Solver::certificate`](crate::Solver::certificate).
+    pub certify: bool,
 }
 
 /// The result of a check.
@@ -70,6 +74,8 @@ pub enum Reason {
     TooLarge,
     /// The model that was found failed its check.
     InvalidModel,
+    /// The proof that was found failed its check, at a step of this kind. That is a bug in the solver.
+    InvalidProof(&'static str),
 }
 
 impl fmt::Display for Reason {
@@ -82,6 +88,7 @@ impl fmt::Display for Reason {
             Reason::Unsupported => "an unsupported operator or mix of theories",
             Reason::TooLarge => "the encoding is too large",
             Reason::InvalidModel => "the model that was found failed its check",
+            Reason::InvalidProof(kind) => return write!(f, "the proof failed the check of its {kind}, which is a bug"),
         })
     }
 }
@@ -201,6 +208,7 @@ pub(crate) struct Query<'a> {
     pub deadline: Option<Instant>,
     pub stats: &'a mut Stats,
     pub steps: &'a mut Vec<Step>,
+    pub certificate: &'a mut Certificate,
     pub means: Means,
     /// After `Unsat`, assumptions that are enough for it. Starts as all of them.
     pub core: Vec<Term>,
@@ -209,6 +217,22 @@ pub(crate) struct Query<'a> {
 impl Query<'_> {
     pub fn check_deadline(&self) -> Result<(), Reason> {
         if self.deadline.is_some_and(|deadline| Instant::now() >= deadline) { Err(Reason::Timeout) } else { Ok(()) }
+    }
+
+    /// Notes that the proof has a step of a kind that is not checked.
+    pub fn trust(&mut self, kind: &'static str) {
+        if self.options.certify {
+            self.certificate.trusted.insert(kind);
+        }
+    }
+
+    /// Checks the evidence for lemmas, and removes it.
+    pub fn check_evidence(&mut self, terms: &Terms, evidence: &mut Vec<Evidence>) -> Result<(), Reason> {
+        while let Some(next) = evidence.pop() {
+            next.check(terms, self.certificate);
+            self.check_deadline()?;
+        }
+        Ok(())
     }
 
     /// Runs `work` with the log off.
@@ -224,4 +248,22 @@ impl Query<'_> {
             self.steps.push(step());
         }
     }
+}
+
+/// Runs a test of one procedure, in a query that has no formulas of its own.
+#[cfg(test)]
+pub(crate) fn with_query<T>(run: impl FnOnce(&mut Query) -> T) -> T {
+    let (stats, steps, certificate) = &mut Default::default();
+    let (options, means, core) = Default::default();
+    run(&mut Query {
+        assertions: &[],
+        assumptions: &[],
+        options,
+        deadline: None,
+        stats,
+        steps,
+        certificate,
+        means,
+        core,
+    })
 }

@@ -2,9 +2,10 @@
 
 use std::time::Instant;
 
+use crate::certify::kind;
 use crate::query::Query;
 use crate::term::Features;
-use crate::{Answer, Evaluator, Means, Options, Reason, Stats, Step, Term, Terms, engine, refine};
+use crate::{Answer, Certificate, Evaluator, Means, Options, Reason, Stats, Step, Term, Terms, engine, refine};
 
 /// Decides whether formulas can hold together. It is cheap to make, whatever the size of the [`Terms`].
 #[derive(Clone, Debug, Default)]
@@ -14,6 +15,7 @@ pub struct Solver {
     scopes: Vec<usize>,
     stats: Stats,
     steps: Vec<Step>,
+    certificate: Certificate,
     means: Means,
     core: Vec<Term>,
     refiner: refine::Refiner,
@@ -57,9 +59,11 @@ impl Solver {
             deadline,
             stats: &mut self.stats,
             steps: &mut self.steps,
+            certificate: &mut self.certificate,
             means: Means::Uninterpreted,
             core: assumptions.to_vec(),
         };
+        query.trust(kind::REWRITING);
         let formulas = || self.assertions.iter().chain(assumptions).copied();
         let answer = if self.assertions.contains(&Term::FALSE) {
             Answer::Unsat
@@ -69,6 +73,9 @@ impl Solver {
             engine::check(terms, &mut query)
         };
         (self.means, self.core) = (query.means, query.core);
+        if let (Answer::Unsat, Some(kind)) = (&answer, self.certificate.rejected) {
+            return Answer::Unknown(Reason::InvalidProof(kind));
+        }
         if let Answer::Sat(model) = &answer {
             let mut evaluator = Evaluator::new();
             if !formulas().all(|formula| evaluator.eval(terms, model, formula).is_true()) {
@@ -93,8 +100,27 @@ impl Solver {
         &self.steps
     }
 
+    /// What has been checked and trusted in all refutations so far, if [`Options::certify`] is set.
+    pub fn certificate(&self) -> &Certificate {
+        &self.certificate
+    }
+
     /// The work done so far.
     pub fn stats(&self) -> Stats {
         self.stats
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_rejected_step_turns_a_refutation_into_no_answer() {
+        let mut solver = Solver::new(Options { certify: true, ..Options::default() });
+        assert!(matches!(solver.check(&mut Terms::new(), &[Term::FALSE], None), Answer::Unsat));
+        solver.certificate.record(kind::LRAT, false);
+        let answer = solver.check(&mut Terms::new(), &[Term::FALSE], None);
+        assert!(matches!(answer, Answer::Unknown(Reason::InvalidProof(kind::LRAT))));
     }
 }

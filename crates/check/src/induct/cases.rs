@@ -7,15 +7,16 @@ use std::time::Instant;
 
 use equiv_solver::{Answer, Op, Substitution, Term, Terms};
 
-use crate::prove::{Session, share};
+use crate::prove::{Obligation, Session, kind, share};
 
 /// The most conditions that are split on.
 const MOST_SPLITS: usize = 8;
 
 /// Solves the formulas, splitting on the conditions in order if a moment is not enough.
-pub(super) fn solve(session: &mut Session, formulas: &[Term], conditions: &[Term], deadline: Instant) -> Answer {
+pub(crate) fn solve(session: &mut Session, formulas: &[Term], conditions: &[Term], deadline: Instant) -> Answer {
     match session.solve(formulas, if conditions.is_empty() { deadline } else { share(deadline, 24) }) {
         Answer::Unknown(_) if !conditions.is_empty() => {
+            session.owe(|| Obligation::Trusted(kind::CASES));
             split(session, formulas, &conditions[conditions.len().saturating_sub(MOST_SPLITS)..], deadline)
         }
         answer => answer,

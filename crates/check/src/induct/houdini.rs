@@ -24,7 +24,11 @@ pub(super) struct Invariant {
     pub candidates: Vec<Candidate>,
     /// The variables that it defines, in terms of the others.
     definitions: Vec<(Term, Term)>,
-    /// Replaces those, and the terms that are known to have a simpler form.
+    /// Those, and the terms that are known to have a simpler form.
+    pub equalities: Vec<(Term, Term)>,
+    /// The results of inner loops that repeat others, each with the one that stands for it.
+    pub merged: Vec<(Term, Term)>,
+    /// Makes those replacements.
     pub substitution: Substitution,
     /// The rest of the invariant.
     pub formulas: Vec<Term>,
@@ -219,9 +223,9 @@ impl<'h> Houdini<'h> {
             .iter()
             .filter(|candidate| candidate.kind == Kind::Widened)
             .filter_map(|candidate| candidate.definition);
-        let widened: Vec<(Term, Term)> =
-            widened.map(|(wide, value)| (wide, terms.substitute(value, &mut substitution))).collect();
-        let mut substitution: Substitution = definitions.iter().copied().chain(widened).collect();
+        let widened = widened.map(|(wide, value)| (wide, terms.substitute(value, &mut substitution)));
+        let equalities: Vec<(Term, Term)> = definitions.iter().copied().chain(widened).collect();
+        let mut substitution: Substitution = equalities.iter().copied().collect();
         let mut facts = [&self.context[..], &formulas].concat();
         facts.extend(self.product.step_facts().into_iter().map(|fact| terms.substitute(fact, &mut substitution)));
         let mut loops = self
@@ -230,10 +234,10 @@ impl<'h> Houdini<'h> {
             .map(|loops| loops.iter().map(|inner| rewritten(terms, inner, &mut substitution)).collect());
         let merged = merge_alike(terms, &mut loops, &mut facts);
         if !merged.is_empty() {
-            substitution = definitions.iter().copied().chain(merged).collect();
+            substitution = definitions.iter().chain(&merged).copied().collect();
         }
         let step = Problem::new(session, facts, loops, self.depth + 1);
-        Invariant { candidates: self.candidates.clone(), definitions, substitution, formulas, step }
+        Invariant { candidates: self.candidates.clone(), definitions, equalities, merged, substitution, formulas, step }
     }
 
     /// A value for as many variables as the guesses allow, with no cycle.

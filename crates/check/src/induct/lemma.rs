@@ -8,8 +8,8 @@ use super::Node;
 use super::align::Alignment;
 use super::candidates::{Kind, guess};
 use super::houdini::{Houdini, Invariant};
+use super::obligations::{consecution, initiation};
 use super::product::Product;
-
 use super::turn::{Turn, initial_state, turns};
 use crate::encode::{LoopSummary, LoopVariable};
 use crate::prove::{Session, share};
@@ -85,8 +85,14 @@ pub(super) fn derive(
     let product = Product::new(terms, nodes, alignment);
     let candidates = guess(terms, &product, nodes, goal);
     let context = [context, &product.opening_facts, &[product.starts]].concat();
-    let inherited = context.len();
-    let mut invariant = Houdini::new(&product, context, candidates, depth).run(session, deadline)?;
+    let (inherited, owed) = (context.len(), session.obligations.len());
+    let mut invariant = Houdini::new(&product, context.clone(), candidates, depth).run(session, deadline)?;
+    if session.options.certify {
+        session.obligations.truncate(owed);
+        let own =
+            [initiation, consecution].map(|state| state(&mut session.values.terms, &product, &context, &invariant));
+        session.obligations.extend(invariant.step.obligations.iter().cloned().chain(own));
+    }
     let in_step = alignment.stride == [1; 2]
         && !alignment.looks_ahead
         && ends_together(session, &product, &mut invariant, deadline);

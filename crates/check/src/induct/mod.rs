@@ -12,6 +12,7 @@ mod counterparts;
 mod houdini;
 mod lemma;
 mod nested;
+mod obligations;
 mod pointwise;
 mod problem;
 mod product;
@@ -26,8 +27,9 @@ use equiv_solver::{Answer, Substitution, Term};
 
 use crate::Method;
 use crate::encode::LoopSummary;
-use crate::prove::{Goal, Session, share};
+use crate::prove::{Goal, Obligation, Session, kind, share};
 use alike::merge_alike;
+pub(crate) use cases::solve as solve_by_cases;
 use problem::{Node, Problem};
 
 /// Proves a goal, if it can before the deadline.
@@ -39,6 +41,7 @@ pub(crate) fn prove(session: &mut Session, goal: &Goal, deadline: Instant) -> Op
         return matches!(session.solve_shown("Can the two differ?", &formulas, deadline), Answer::Unsat)
             .then_some(session.method);
     }
+    session.owe(|| Obligation::Trusted(kind::LOOPS));
     loops.iter_mut().flatten().for_each(|summary| turn::assume_repeating(&mut session.values.terms, summary));
     turn::drop_dead_variables(&session.values.terms, &mut loops, &formulas[goal.facts.len()..]);
     nested::flatten(&mut session.values.terms, &mut loops, &mut formulas);

@@ -9,7 +9,7 @@ use super::align::{self, Alignment};
 use super::{cases, lemma, pointwise, turn};
 use crate::Side;
 use crate::encode::LoopSummary;
-use crate::prove::{Session, most_of, share};
+use crate::prove::{Obligation, Session, most_of, share};
 
 /// How often what is left of a loop, once its partner has ended, may itself be split.
 const MOST_REMAINDERS: u8 = 1;
@@ -36,9 +36,13 @@ enum Attempt {
 /// The loops of two functions, or of two turns, and what is known of them.
 pub(super) struct Problem {
     pub facts: Vec<Term>,
+    /// How many of the facts were given. The others are about the loops.
+    pub given: usize,
+    /// What the lemmas among them rest on.
+    pub obligations: Vec<Obligation>,
     pub nodes: Vec<Node>,
     /// The conditions under which the lemmas give equalities.
-    conditions: Vec<Term>,
+    pub conditions: Vec<Term>,
     /// Facts about arrays that are kept back until the lemmas of a first round have not been enough.
     closed_forms: Vec<Term>,
     /// The number of loops around these.
@@ -51,7 +55,9 @@ pub(super) struct Problem {
 impl Problem {
     pub fn new(session: &mut Session, facts: Vec<Term>, loops: [Vec<LoopSummary>; 2], depth: u32) -> Self {
         let mut problem = Self {
+            given: facts.len(),
             facts,
+            obligations: Vec::new(),
             nodes: Vec::new(),
             conditions: Vec::new(),
             closed_forms: Vec::new(),
@@ -81,6 +87,16 @@ impl Problem {
 
     /// Adds lemmas until the formulas contradict the facts, or there is no lemma left to try.
     pub fn refute(&mut self, session: &mut Session, formulas: &[Term], deadline: Instant) -> Answer {
+        let owed = session.obligations.len();
+        let answer = self.search(session, formulas, deadline);
+        match answer {
+            Answer::Unsat => session.obligations.extend_from_slice(&self.obligations),
+            _ => session.obligations.truncate(owed),
+        }
+        answer
+    }
+
+    fn search(&mut self, session: &mut Session, formulas: &[Term], deadline: Instant) -> Answer {
         // With no lemma there is almost always a model, so loops that pair off one to one need not wait for it.
         let sides = [Side::Old, Side::New].map(|side| self.nodes.iter().filter(|node| node.side == side).count());
         if self.tried.is_empty() && sides[0] == sides[1] && !formulas.contains(&Term::FALSE) {
@@ -207,15 +223,17 @@ impl Problem {
                 vec![node]
             }
         };
-        let context = self.context(session, &members);
+        let (context, owed) = (self.context(session, &members), session.obligations.len());
         let alignment = match attempt {
             Attempt::Pair(old, new, _) => self.next_alignment(session, (old, new), &context, deadline),
             Attempt::Alone(..) => Some(Alignment::alone(&session.values.terms, &members[0])),
         };
+        session.obligations.truncate(owed);
         let Some(alignment) = alignment else { return };
-        let Some(lemma) = lemma::derive(session, &members, alignment, &context, goal, self.depth, deadline) else {
-            return;
-        };
+        let lemma = lemma::derive(session, &members, alignment, &context, goal, self.depth, deadline);
+        let obligations = session.obligations.split_off(owed);
+        let Some(lemma) = lemma else { return };
+        self.obligations.extend(obligations);
         self.facts.extend(lemma.facts);
         self.conditions.extend(lemma.conditions);
         // A loop that was unrolled is followed by one that makes the few turns that are left over.

@@ -4,12 +4,14 @@
 //! private globals. A difference that it finds is real, since unseen code need not call anything. A proof stands only
 //! if it survives opening the globals that callbacks reach, and if each pair of callbacks is proved in the same way.
 
+use std::cell::RefCell;
 use std::time::Instant;
 
 use equiv_ir::{FunctionId, Module, Op, Sharing};
 
 use super::{Version, locate};
-use crate::{Options, Report, Unknown, Verdict, driver};
+use crate::prove::rejection;
+use crate::{Certificate, Options, Report, Unknown, Verdict, driver};
 
 /// A function with a body, whose address is the global of the same name.
 #[derive(Clone, Copy, Debug)]
@@ -36,9 +38,11 @@ pub fn check(old: Version, new: Version, options: &Options) -> Report {
     let start = Instant::now();
     let mut report = driver::check(old.clone(), new.clone(), options);
     if let Verdict::Equivalent(_) = report.verdict
-        && let Err(unknown) = (Duties { versions: [old, new], options, start }).discharge()
+        && let Err(unknown) =
+            (Duties { versions: [old, new], options, start, certificate: RefCell::new(&mut report.certificate) })
+                .discharge()
     {
-        report.verdict = Verdict::Unknown(unknown);
+        report.verdict = Verdict::Unknown(rejection(&report.certificate).unwrap_or(unknown));
     }
     report
 }
@@ -48,6 +52,7 @@ struct Duties<'a> {
     versions: [Version; 2],
     options: &'a Options,
     start: Instant,
+    certificate: RefCell<&'a mut Certificate>,
 }
 
 impl Duties<'_> {
@@ -87,7 +92,11 @@ impl Duties<'_> {
     fn proves(&self, [old, new]: [Version; 2]) -> bool {
         let timeout = self.options.timeout.saturating_sub(self.start.elapsed());
         let options = Options { timeout, explain: false, keep_queries: false, ..self.options.clone() };
-        !timeout.is_zero() && matches!(driver::check(old, new, &options).verdict, Verdict::Equivalent(_))
+        !timeout.is_zero() && {
+            let report = driver::check(old, new, &options);
+            self.certificate.borrow_mut().merge(&report.certificate);
+            matches!(report.verdict, Verdict::Equivalent(_))
+        }
     }
 }
 

@@ -1,5 +1,6 @@
 //! Proofs, and the models that they leave when they fail.
 
+mod certify;
 mod explain;
 mod goal;
 mod modular;
@@ -10,6 +11,7 @@ mod tail_calls;
 mod time;
 mod witness;
 
+pub(crate) use certify::{Implication, Obligation, certify, kind, rejection};
 pub(crate) use explain::Notation;
 pub(crate) use goal::Goal;
 pub(crate) use modular::Modular;

@@ -8,7 +8,7 @@ use std::time::Instant;
 use equiv_ir::{FunctionId, Semantics};
 use rustc_hash::FxHashMap;
 
-use super::{Goal, Session, share};
+use super::{Goal, Obligation, Session, kind, share};
 use crate::encode::{Behaviour, Inputs, Loops, Plan, Program, holds_reference};
 use crate::induct;
 use crate::pair::{Pair, identical};
@@ -78,6 +78,7 @@ impl<'m, 'a> Modular<'m, 'a> {
 
     pub fn prove(&mut self, session: &mut Session<'a>, inputs: &Inputs, deadline: Instant) -> Option<Method> {
         let entry = [self.pair.old, self.pair.new];
+        session.owe(|| Obligation::Trusted(kind::CALLEES));
         let doubtful = std::mem::take(&mut self.doubtful);
         for (done, &[old, new]) in doubtful.iter().enumerate() {
             if self.prove_assuming(session, None, [old, new], share(deadline, (doubtful.len() - done) as u32 + 1)) {

@@ -3,9 +3,9 @@
 use std::time::Instant;
 
 use equiv_ir::{Semantics, Types};
-use equiv_solver::{Answer, Means, Reason, Solver, Term};
+use equiv_solver::{Answer, Certificate, Means, Reason, Solver, Term};
 
-use super::{Goal, explain};
+use super::{Goal, Implication, Obligation, explain, kind};
 use crate::symbolic::Values;
 use crate::{Method, Note, Options};
 
@@ -18,6 +18,12 @@ pub(crate) struct Session<'a> {
     pub leads: Vec<Vec<Term>>,
     /// What the latest query needed.
     pub method: Method,
+    /// What the proof so far rests on, if it is to be certified. Every query with no model adds itself, so that
+    /// none can be forgotten; a search takes back those that lead nowhere.
+    pub obligations: Vec<Obligation>,
+    /// Whether the search is over, and queries have their proofs checked.
+    pub is_certifying: bool,
+    pub certificate: Certificate,
 }
 
 impl<'a> Session<'a> {
@@ -29,6 +35,9 @@ impl<'a> Session<'a> {
             notes: Vec::new(),
             leads: Vec::new(),
             method: Method::Uninterpreted,
+            obligations: Vec::new(),
+            is_certifying: false,
+            certificate: Certificate::default(),
         }
     }
 
@@ -56,6 +65,7 @@ impl<'a> Session<'a> {
     fn solve_logged(&mut self, formulas: &[Term], deadline: Instant, log: bool) -> (Answer, Solver) {
         let mut options = equiv_solver::Options::default();
         (options.refine, options.reduction, options.log) = (self.options.refine, self.options.reduction, log);
+        options.certify = self.is_certifying;
         let mut solver = Solver::new(options);
         if Instant::now() >= deadline {
             return (Answer::Unknown(Reason::Timeout), solver);
@@ -70,7 +80,26 @@ impl<'a> Session<'a> {
         if self.options.keep_queries {
             self.queries.push(self.values.terms.to_smtlib(solver.assertions(), explain::status(&answer)));
         }
+        match answer {
+            Answer::Unsat | Answer::Unknown(Reason::InvalidProof(_)) if self.is_certifying => {
+                self.certificate.merge(solver.certificate());
+            }
+            Answer::Unsat => {
+                self.owe(|| {
+                    Obligation::Shown(kind::QUERIES, vec![Implication::new(formulas.into(), vec![Term::FALSE])])
+                });
+            }
+            _ => {}
+        }
         (answer, solver)
+    }
+
+    /// Notes a step of the proof, if that is to be certified.
+    pub fn owe(&mut self, obligation: impl FnOnce() -> Obligation) {
+        match self.options.certify.then(obligation) {
+            Some(Obligation::Trusted(kind)) if self.is_certifying => _ = self.certificate.trusted.insert(kind),
+            obligation => self.obligations.extend(obligation),
+        }
     }
 
     /// Adds to the explanation, if one is wanted.

@@ -21,6 +21,7 @@ pub fn run(args: &Rules, colour: bool) -> Result<u8> {
     let rules = file.select(&rules, &args.rules)?;
     let mut options = Options::default();
     (options.timeout, options.explain) = (args.timeout.unwrap_or(options.timeout), args.explain);
+    options.certify = args.certify;
     let jobs = Jobs::new(args.jobs, args.output.quiet);
     let judged = jobs.map(&rules, |rule| rule.name().into(), |rule| file.judge(rule, &options));
     let mut findings = Findings::new();
@@ -94,6 +95,7 @@ impl File {
             }
             equiv_rules::Verdict::Unknown(reason) => outcome.reason = Some(reason),
         }
+        outcome.certify(&report.certificate);
         report.steps
     }
 }

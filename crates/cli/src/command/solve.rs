@@ -2,11 +2,12 @@
 
 use std::io::{self, BufRead, BufReader, ErrorKind, Read, Write};
 
+use equiv_solver::Reason;
 use equiv_solver::smtlib::Session;
 
 use crate::args::Solve;
 use crate::error::{Error, Result};
-use crate::input;
+use crate::{input, report};
 
 pub fn run(args: &Solve) -> Result<u8> {
     let mut session = Session::new(args.solving.options(), args.solving.timeout);
@@ -17,6 +18,13 @@ pub fn run(args: &Solve) -> Result<u8> {
     }
     if args.stats {
         eprintln!("{}", session.stats());
+    }
+    let certificate = session.certificate();
+    if let Some(kind) = certificate.rejected {
+        return Err(Error::new(Reason::InvalidProof(kind).to_string()).with_help(crate::guard::BUG_HELP));
+    }
+    if args.solving.certify {
+        report::certified([&(&certificate).into()]).iter().for_each(|(title, kinds)| eprintln!("{title}: {kinds}"));
     }
     Ok(if session.errors() > 0 && !answers.any { 2 } else { 0 })
 }

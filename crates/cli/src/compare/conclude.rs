@@ -13,7 +13,7 @@ use crate::error::{Error, Result};
 use crate::frontend::Item;
 use crate::guard::Failure;
 use crate::input::Language;
-use crate::outcome::{Method, Outcome, Place, Verdict};
+use crate::outcome::{Certificate, Method, Outcome, Place, Verdict};
 use crate::value::{Notation, Writer};
 
 /// All that the thread which checks a pair needs.
@@ -63,7 +63,11 @@ impl Task {
     /// Fills in `outcome` from a report. `makers` are the constructors of a counterexample's private parameters.
     pub fn describe(&self, report: Option<Report>, makers: &[Maker], outcome: Outcome) -> Conclusion {
         let Some(report) = report else {
-            let outcome = Outcome { verdict: Verdict::Equivalent, method: Some(Method::Identical), ..outcome };
+            let trusting =
+                || Certificate { trusted: ["comparison of identical code".into()].into(), ..Default::default() };
+            let certificate = self.flags.search.solving.certify.then(trusting);
+            let outcome =
+                Outcome { verdict: Verdict::Equivalent, method: Some(Method::Identical), certificate, ..outcome };
             return Conclusion { outcome, steps: Vec::new(), files: Vec::new() };
         };
         let files = self.flags.search.emit_smt2.iter().flat_map(|folder| {
@@ -91,6 +95,7 @@ impl Task {
             }
             equiv_check::Verdict::Unknown(cause) => unknown(cause, &mut conclusion.outcome),
         }
+        conclusion.outcome.certify(&report.certificate);
         conclusion
     }
 
@@ -111,7 +116,7 @@ impl Task {
     fn brief_options(&self) -> Options {
         let mut options = self.options();
         (options.timeout, options.spent) = ((options.timeout - options.spent) / 20, Duration::ZERO);
-        (options.keep_queries, options.explain) = (false, false);
+        (options.keep_queries, options.explain, options.certify) = (false, false, false);
         options
     }
 
@@ -146,7 +151,7 @@ impl Task {
         // Where the old side never finishes it is undefined, and the new side always finishes.
         options.partial |= self.progress == [Progress::Required, Progress::Finishes];
         let (search, solver) = (&self.flags.search, self.flags.search.solving.options());
-        (options.refine, options.reduction) = (solver.refine, solver.reduction);
+        (options.refine, options.reduction, options.certify) = (solver.refine, solver.reduction, solver.certify);
         (options.trust_identical, options.keep_queries) = (!search.no_shortcut, search.emit_smt2.is_some());
         (options.testing, options.explain) = (!search.no_testing, self.explains);
         options

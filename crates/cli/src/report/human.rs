@@ -48,9 +48,9 @@ impl Human {
         let proved: Vec<&Outcome> = findings.with(Verdict::Equivalent).collect();
         match detail {
             Detail::Failures => return self.text.trim_end_matches('\n').to_owned() + &"\n"[..self.text.len().min(1)],
-            Detail::Summary if proved.len() > 1 => self.headline(Verdict::Equivalent, &wording::all_proved(&proved)),
+            Detail::Summary if proved.len() > 1 => self.proofs(&wording::all_proved(&proved), &proved),
             Detail::Summary | Detail::Full => {
-                proved.iter().for_each(|outcome| self.headline(Verdict::Equivalent, &wording::headline(outcome)));
+                proved.iter().for_each(|outcome| self.proofs(&wording::headline(outcome), &[outcome]));
             }
         }
         wording::asides(findings).iter().for_each(|aside| self.line(0, aside));
@@ -58,6 +58,13 @@ impl Human {
             self.line(0, &wording::tally(findings));
         }
         self.text.trim_end().to_owned() + "\n"
+    }
+
+    fn proofs(&mut self, headline: &str, proved: &[&Outcome]) {
+        self.headline(Verdict::Equivalent, headline);
+        for (title, kinds) in wording::certified(proved.iter().flat_map(|outcome| &outcome.certificate)) {
+            self.remarks(title, [&kinds]);
+        }
     }
 
     fn outcome(&mut self, outcome: &Outcome) {

@@ -10,7 +10,7 @@ mod wording;
 use std::io::{ErrorKind, Write};
 
 pub use human::{Detail, Human};
-pub use wording::{printable, shortened};
+pub use wording::{certified, printable, shortened};
 
 use crate::args::{Format, Output};
 use crate::error::{Error, Result};

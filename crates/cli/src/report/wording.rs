@@ -1,6 +1,8 @@
 //! The sentences that every format shares.
 
-use crate::outcome::{Findings, Method, Outcome, Place, Side, Verdict};
+use std::collections::{BTreeMap, BTreeSet};
+
+use crate::outcome::{Certificate, Findings, Method, Outcome, Place, Side, Verdict};
 
 /// A list of names is cut to this many.
 const MAX_NAMES: usize = 12;
@@ -72,6 +74,23 @@ pub fn counterexample(outcome: &Outcome) -> Vec<String> {
     let width = old.len().max(new.len());
     lines.extend([format!("  {old:width$}  {}", example.old), format!("  {new:width$}  {}", example.new)]);
     lines
+}
+
+/// What was checked and what was trusted in some proofs together, each with its title. It is empty without proofs.
+pub fn certified<'a>(certificates: impl IntoIterator<Item = &'a Certificate>) -> Vec<(&'static str, String)> {
+    let (mut checked, mut trusted) = (BTreeMap::<&str, u64>::new(), BTreeSet::new());
+    for certificate in certificates {
+        for (kind, &count) in &certificate.checked {
+            checked.entry(kind).and_modify(|total| *total = total.saturating_add(count)).or_insert(count);
+        }
+        trusted.extend(certificate.trusted.iter().map(String::as_str));
+    }
+    if trusted.is_empty() {
+        return Vec::new();
+    }
+    let checked: Vec<String> = checked.iter().map(|(kind, count)| format!("{kind} ({count})")).collect();
+    let checked = if checked.is_empty() { "nothing".into() } else { checked.join(", ") };
+    vec![("checked", checked), ("trusted", Vec::from_iter(trusted).join(", "))]
 }
 
 /// What follows a verdict that is not a proof, each remark with its title.

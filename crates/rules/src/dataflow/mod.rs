@@ -13,7 +13,7 @@ use std::time::Instant;
 
 use equiv_solver::{Means, Reason};
 
-use crate::{Counterexample, Method, Report, Step, Verdict, share};
+use crate::{Certificate, Counterexample, Method, Options, Report, Step, Verdict, share};
 use prove::Obligation;
 use search::Search;
 pub use syntax::{Claim, Condition, Expr, Kind, Operator, Rule, Statement};
@@ -21,15 +21,16 @@ pub use syntax::{Claim, Condition, Expr, Kind, Operator, Rule, Statement};
 const NOT_REPLAYED: &str = "the axioms do not prove it, and no store was found in which it fails";
 
 /// A counterexample is sought first: matching need not end on a condition that is not valid.
-pub fn check(rule: &Rule, deadline: Instant, explain: bool) -> Report {
-    let (mut obligation, mut search) = (Obligation::new(rule), Search::new(rule));
+pub fn check(rule: &Rule, deadline: Instant, &Options { explain, certify, .. }: &Options) -> Report {
+    let (mut obligation, mut search) = (Obligation::new(rule, certify), Search::new(rule));
     let steps = if explain { obligation.show() } else { Vec::new() };
     if let Some(report) = refute(rule, &mut search, share(deadline, 3)) {
         return Report { steps, ..report };
     }
     let unknown = |reason: &str| Verdict::Unknown(reason.into());
-    let mut report = Report { verdict: unknown(NOT_REPLAYED), span: None, notes: Vec::new(), steps };
-    match obligation.prove(deadline) {
+    let (proof, certificate) = (obligation.prove(deadline), obligation.certificate);
+    let mut report = Report { verdict: unknown(NOT_REPLAYED), span: None, notes: Vec::new(), steps, certificate };
+    match proof {
         Ok((means, account)) => {
             report.steps.extend(explain.then(|| Step::new("The proof", [account])));
             report.verdict = match search.applies(deadline) {
@@ -60,6 +61,7 @@ fn refute(rule: &Rule, search: &mut Search, deadline: Instant) -> Option<Report>
         span: Some(span),
         notes: Vec::from_iter(describe::layout(rule, &world)),
         steps: Vec::new(),
+        certificate: Certificate::default(),
     })
 }
 

@@ -6,7 +6,9 @@
 
 use std::time::Instant;
 
-use equiv_solver::{Answer, Function, Means, Op, Reason, Solver, Sort, Substitution, Term, Terms};
+use equiv_solver::{
+    Answer, Certificate, Function, Means, Op, Options, Reason, Solver, Sort, Substitution, Term, Terms,
+};
 
 use super::encode::{self, Encoder, Meaning};
 use super::{Claim, Kind, Rule, Statement};
@@ -130,11 +132,14 @@ pub struct Obligation {
     /// The axioms at the terms of the negation.
     instances: Vec<Term>,
     computes: bool,
+    options: Options,
+    pub certificate: Certificate,
 }
 
 impl Obligation {
-    pub fn new(rule: &Rule) -> Self {
-        let mut terms = Terms::new();
+    pub fn new(rule: &Rule, certify: bool) -> Self {
+        let (mut terms, mut options) = (Terms::new(), Options::default());
+        options.certify = certify;
         let symbols = Symbols::new(&mut terms, rule);
         let ([word, store], statement) = (encode::sorts(&mut terms), terms.uninterpreted_sort("Statement"));
         let step = terms.function("step", &[statement, store], store);
@@ -161,6 +166,8 @@ impl Obligation {
             negation: terms.substitute(denial, &mut skolems),
             instances: instances.into_iter().map(|instance| terms.substitute(instance, &mut skolems)).collect(),
             computes: rule.computes(),
+            options,
+            certificate: Certificate::default(),
             terms,
         }
     }
@@ -178,23 +185,31 @@ impl Obligation {
     /// What the proof needed, and an account of it. It fails with no reason if the axioms are too weak.
     pub fn prove(&mut self, deadline: Instant) -> Result<(Means, String), Option<Reason>> {
         if !self.computes {
-            let mut solver = self.refuter(&self.axioms);
-            if let Answer::Unsat = solver.check(&mut self.terms, &[], Some(share(deadline, 4))) {
+            let (answer, solver) = self.refute(&self.axioms.clone(), share(deadline, 4));
+            if let Answer::Unknown(reason @ Reason::InvalidProof(_)) = answer {
+                return Err(Some(reason));
+            }
+            if let Answer::Unsat = answer {
                 let count = solver.stats().instances;
                 return Ok((solver.means(), format!("E-matching refutes the negation. Instances made: {count}.")));
             }
         }
-        let mut solver = self.refuter(&self.instances);
-        match solver.check(&mut self.terms, &[], Some(deadline)) {
+        let (answer, solver) = self.refute(&self.instances.clone(), deadline);
+        match answer {
             Answer::Unsat => Ok((solver.means(), "The negation contradicts those instances of the axioms.".into())),
             Answer::Sat(_) => Err(None),
             Answer::Unknown(reason) => Err(Some(reason)),
         }
     }
 
-    fn refuter(&self, background: &[Term]) -> Solver {
-        let mut solver = Solver::default();
+    fn refute(&mut self, background: &[Term], deadline: Instant) -> (Answer, Solver) {
+        let mut solver = Solver::new(self.options);
         background.iter().chain([&self.negation]).for_each(|&formula| solver.assert(formula));
-        solver
+        let answer = solver.check(&mut self.terms, &[], Some(deadline));
+        if self.options.certify {
+            self.certificate = solver.certificate().clone();
+            self.certificate.trusted.insert("translation");
+        }
+        (answer, solver)
     }
 }

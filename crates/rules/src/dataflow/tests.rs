@@ -44,7 +44,7 @@ fn world(random: &mut Rng, rule: &Rule) -> World {
 #[test]
 fn proofs_agree_with_the_evaluator() {
     let (mut random, mut proved, mut refuted) = (Rng::with_seed(7), 0, 0);
-    let options = Options { timeout: Duration::from_secs(120), explain: false };
+    let options = Options { timeout: Duration::from_secs(120), explain: false, certify: true };
     for _ in 0..200 {
         let text = rule(&mut random);
         let parsed = crate::parse(&text).unwrap().remove(0);

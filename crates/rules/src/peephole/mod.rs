@@ -6,9 +6,9 @@ mod lower;
 
 use std::time::Instant;
 
-use equiv_check::{Options, Overflow, Version};
+use equiv_check::{Overflow, Version};
 
-use crate::{Counterexample, Error, Excerpt, Method, Report, Span, Step, Verdict, share};
+use crate::{Certificate, Counterexample, Error, Excerpt, Method, Options, Report, Span, Step, Verdict, share};
 use lower::{Instance, Refusal};
 
 /// In the first round, all types together get about one part in this many of the time. A type that is hard to prove
@@ -31,6 +31,7 @@ struct Case<'a> {
     aliases: Vec<(&'a str, &'a str)>,
     finding: Finding,
     steps: Vec<Step>,
+    certificate: Certificate,
 }
 
 enum Finding {
@@ -44,7 +45,7 @@ enum Finding {
     Refused(String, Option<Span>),
 }
 
-pub fn check(rule: &Rule, deadline: Instant, explain: bool) -> Result<Report, Error> {
+pub fn check(rule: &Rule, deadline: Instant, options: &Options) -> Result<Report, Error> {
     let mut cases = cases(rule);
     let count = cases.len();
     'rounds: for is_first in [true, false] {
@@ -55,7 +56,7 @@ pub fn check(rule: &Rule, deadline: Instant, explain: bool) -> Result<Report, Er
             case.decide(
                 rule,
                 if is_first { share(deadline, FIRST_ROUND_PARTS * (count - at)) } else { deadline },
-                explain,
+                options,
             )?;
             if matches!(case.finding, Finding::Refuted(..)) {
                 break 'rounds;
@@ -72,7 +73,12 @@ fn cases(rule: &Rule) -> Vec<Case<'_>> {
             |chosen: Vec<_>| types.iter().map(move |ty| [&chosen[..], &[(name.as_str(), ty.as_str())]].concat());
         choices = choices.into_iter().flat_map(extend).collect();
     }
-    let open = |aliases| Case { aliases, finding: Finding::Open("the time ran out".into(), None), steps: Vec::new() };
+    let open = |aliases| Case {
+        aliases,
+        finding: Finding::Open("the time ran out".into(), None),
+        steps: Vec::new(),
+        certificate: Certificate::default(),
+    };
     choices.into_iter().map(open).collect()
 }
 
@@ -86,7 +92,7 @@ impl Case<'_> {
         if self.aliases.is_empty() { text.into() } else { format!("at {}: {text}", self.types()) }
     }
 
-    fn decide(&mut self, rule: &Rule, deadline: Instant, explain: bool) -> Result<(), Error> {
+    fn decide(&mut self, rule: &Rule, deadline: Instant, options: &Options) -> Result<(), Error> {
         let Instance { sides, admission, source } = match Instance::new(rule, &self.aliases) {
             Ok(instance) => instance,
             Err(Refusal::Invalid(error)) => return Err(error),
@@ -95,15 +101,16 @@ impl Case<'_> {
                 return Ok(());
             }
         };
+        let quiet = Options { explain: false, ..*options };
         if !rule.conditions.is_empty()
-            && let equiv_check::Verdict::Equivalent(_) = compare(admission, share(deadline, 4), false).verdict
+            && let equiv_check::Verdict::Equivalent(_) = self.compare(admission, share(deadline, 4), &quiet).verdict
         {
             self.finding = Finding::Empty;
             return Ok(());
         }
-        let report = compare(sides, deadline, explain);
+        let report = self.compare(sides, deadline, options);
         let work = report.notes.into_iter().map(|note| Step::new(self.titled(&note.title), note.lines));
-        self.steps = explain.then(|| self.condition(rule)).into_iter().chain(work).collect();
+        self.steps = options.explain.then(|| self.condition(rule)).into_iter().chain(work).collect();
         self.finding = match report.verdict {
             equiv_check::Verdict::Equivalent(method) => Finding::Proved(method),
             equiv_check::Verdict::Different(runs, method) => {
@@ -131,13 +138,15 @@ impl Case<'_> {
             .chain([format!("new, `{}`, does not panic and gives the same value", rule.to.text)]);
         Step::new(self.titled("The verification condition"), lines)
     }
-}
 
-fn compare([old, new]: [Version; 2], deadline: Instant, explain: bool) -> equiv_check::Report {
-    let mut options = Options::default();
-    (options.overflow, options.explain) = (Overflow::Panic, explain);
-    options.timeout = deadline.saturating_duration_since(Instant::now());
-    equiv_check::check(old, new, &options)
+    fn compare(&mut self, [old, new]: [Version; 2], deadline: Instant, options: &Options) -> equiv_check::Report {
+        let mut settings = equiv_check::Options::default();
+        (settings.overflow, settings.explain, settings.certify) = (Overflow::Panic, options.explain, options.certify);
+        settings.timeout = deadline.saturating_duration_since(Instant::now());
+        let report = equiv_check::check(old, new, &settings);
+        self.certificate.merge(&report.certificate);
+        report
+    }
 }
 
 /// One counterexample refutes the rule. A proof needs every type, and an input at one of them.
@@ -155,7 +164,9 @@ fn conclude(rule: &Rule, cases: Vec<Case>) -> Report {
         span: rule.conditions.first().map(|condition| condition.span.clone()),
         notes: notes.into_iter().flatten().collect(),
         steps: cases.iter().flat_map(|case| case.steps.clone()).collect(),
+        certificate: Certificate::default(),
     };
+    cases.iter().for_each(|case| report.certificate.merge(&case.certificate));
     let weight = |case: &Case| match case.finding {
         Finding::Empty => (0, None),
         Finding::Proved(method) => (1, Some(method)),
@@ -167,6 +178,9 @@ fn conclude(rule: &Rule, cases: Vec<Case>) -> Report {
     let types = decisive.types();
     (report.verdict, report.span) = match decisive.finding {
         Finding::Empty => return report,
+        Finding::Proved(_) if let Some(kind) = report.certificate.rejected => {
+            (Verdict::Unknown(equiv_solver::Reason::InvalidProof(kind).to_string()), None)
+        }
         Finding::Proved(method) => (Verdict::Sound(method), None),
         Finding::Refuted(runs, method, span) => {
             (Verdict::Unsound(Counterexample::Values { types, runs }, method), Some(span))

@@ -3,7 +3,8 @@
 use super::delta::Delta;
 use super::{Arith, Column, LOWER, Linear, UPPER};
 use crate::Rational;
-use crate::sat::{Lit, Sat};
+use crate::certify::kind;
+use crate::sat::{Basis, Lit, Sat};
 
 /// One round in this many tries a cut, and one a branch along the lattice, instead of a plain branch.
 const CUT_PERIOD: u64 = 4;
@@ -128,7 +129,7 @@ impl Arith {
             return false;
         }
         clause.push(self.at_most_zero(cut, sat));
-        sat.add_clause(&clause);
+        sat.add_lemma(Basis::Trusted(kind::CUTS), &clause);
         true
     }
 

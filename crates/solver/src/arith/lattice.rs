@@ -8,7 +8,8 @@ use rustc_hash::FxHashMap;
 
 use super::{Arith, Column, LOWER, Sum, UPPER, collect};
 use crate::Rational;
-use crate::sat::{Lit, Sat};
+use crate::certify::kind;
+use crate::sat::{Basis, Lit, Sat};
 
 /// How many entries one elimination may rewrite.
 const WORK_LIMIT: usize = 200_000;
@@ -32,7 +33,7 @@ pub(super) fn coefficient(sum: &Sum, column: Column) -> Option<&Rational> {
     sum.binary_search_by_key(&column, |part| part.0).ok().map(|at| &sum[at].1)
 }
 
-fn add_scaled(sum: &mut Sum, factor: &Rational, other: &[(Column, Rational)]) {
+pub(super) fn add_scaled(sum: &mut Sum, factor: &Rational, other: &[(Column, Rational)]) {
     sum.extend(other.iter().map(|(column, part)| (*column, factor * part)));
     *sum = collect(std::mem::take(sum));
 }
@@ -42,7 +43,7 @@ impl Arith {
     pub(super) fn refute_equalities(&mut self, sat: &mut Sat) -> bool {
         let Some((_, sources)) = self.fractional_form(self.columns_where(|data| data.is_fixed())) else { return false };
         let bounds = sources.iter().flat_map(|column| self.columns[column.index()].bounds.iter().flatten());
-        sat.add_clause(&bounds.map(|bound| !bound.lit).collect::<Vec<Lit>>());
+        sat.add_lemma(Basis::Trusted(kind::CUTS), &bounds.map(|bound| !bound.lit).collect::<Vec<Lit>>());
         true
     }
 

@@ -4,6 +4,7 @@
 
 mod cube;
 mod delta;
+mod farkas;
 mod integer;
 mod lattice;
 mod propagate;
@@ -18,7 +19,7 @@ use std::time::Instant;
 use rustc_hash::FxHashMap;
 
 use crate::Rational;
-use crate::sat::{Conflict, Lit, Sat, Trail};
+use crate::sat::{Basis, Conflict, Lit, Sat, Source, Trail};
 use delta::Delta;
 
 /// A variable of the tableau.
@@ -204,10 +205,10 @@ impl Arith {
         };
         let lit = sat.new_lit();
         if let Some(tighter) = data.atoms[..at].last() {
-            sat.add_clause(&[!tighter.lit, lit]);
+            sat.add_lemma(Basis::Linear, &[!tighter.lit, lit]);
         }
         if let Some(looser) = data.atoms.get(at) {
-            sat.add_clause(&[!lit, looser.lit]);
+            sat.add_lemma(Basis::Linear, &[!lit, looser.lit]);
         }
         data.atoms.insert(at, Bound { value: limit.clone(), lit });
         data.open_atoms += 1;
@@ -253,7 +254,7 @@ impl Arith {
         if let Some(other) = data.bounds[1 - side].as_ref().filter(|other| is_beyond(&other.value, &bound.value, side))
         {
             premises.extend([other.lit, bound.lit]);
-            return Err(Conflict);
+            return Err(Conflict(Source::Arithmetic));
         }
         let is_tighter = data.bounds[side].as_ref().is_none_or(|old| is_beyond(&old.value, &bound.value, side));
         let replaced = is_tighter.then(|| data.bounds[side].replace(bound));

@@ -6,7 +6,7 @@ use std::time::Instant;
 use super::delta::Delta;
 use super::tableau::Entry;
 use super::{Arith, Column, LOWER, UPPER};
-use crate::sat::{Conflict, Lit};
+use crate::sat::{Conflict, Lit, Source};
 
 /// After this many pivots in one repair, beyond one for each row, Bland's rule takes over, which cannot cycle.
 const PIVOTS_BEFORE_BLAND: usize = 200;
@@ -71,7 +71,7 @@ impl Arith {
                     .map(|e| &self.columns[e.column.index()].bounds[side_for(e, 1 - violated)]);
                 premises.extend(bounds.flatten().map(|bound| bound.lit));
                 self.suspect(basic);
-                return Err(Conflict);
+                return Err(Conflict(Source::Arithmetic));
             };
             self.work += self.tableau.pivot(row, position);
             self.move_to_bound(basic, violated);

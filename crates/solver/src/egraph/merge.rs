@@ -37,7 +37,7 @@ impl EGraph {
         let tag = self.nodes[absorbed.index()].tag;
         if tag != 0 && tag != self.nodes[root.index()].tag {
             self.explain_equal(absorbed, root, trail, premises);
-            return Err(Conflict);
+            return Err(Conflict(Source::Equality));
         }
         if matches!(edge, Edge::Congruent { .. })
             && self.nodes[a.index()].is_watched

@@ -165,6 +165,11 @@ impl EGraph {
         }
     }
 
+    /// The literal that a node is bound to.
+    pub fn lit(&self, node: Node) -> Option<Lit> {
+        self.nodes[node.index()].lit
+    }
+
     /// Asks to be told, in `self.congruent`, when this node is congruent to another watched one.
     pub fn watch(&mut self, node: Node) {
         self.nodes[node.index()].is_watched = true;

@@ -9,6 +9,7 @@ use rustc_hash::FxHashMap;
 
 use super::encode::equal;
 use super::{Engine, Objection};
+use crate::certify::{Evidence, Fact, kind};
 use crate::egraph::Node;
 use crate::term::Features;
 use crate::{Op, Reason, Sort, SortKind, Term, Terms};
@@ -61,7 +62,10 @@ impl Engine {
     fn read_gives(&mut self, terms: &mut Terms, array: Term, index: Term, value: Term) {
         let cell = read(terms, array, index);
         let fact = equal(terms, cell, value);
-        self.lemma(array, fact);
+        let is_copy = terms.op(array) == Op::Splice;
+        self.lemma_with(array, fact, || {
+            if is_copy { Evidence::Trusted(kind::ARRAYS) } else { Evidence::Reads(vec![Fact::Differ(cell, value)]) }
+        });
     }
 
     /// Arrays that are not equal differ at some index.
@@ -71,7 +75,7 @@ impl Engine {
         let (left, right) = (read(terms, a, witness), read(terms, b, witness));
         let agree = equal(terms, left, right);
         let lemma = terms.implies(agree, atom);
-        self.lemma(owner, lemma);
+        self.lemma(kind::ARRAYS, owner, lemma);
     }
 
     fn witness(&mut self, terms: &mut Terms, key: Term, array: Sort) -> Term {
@@ -180,10 +184,11 @@ impl Engine {
             let (after, before) = (read(terms, store, index), read(terms, base, index));
             let (hits, same) = (equal(terms, written, index), equal(terms, after, before));
             let lemma = terms.or(hits, same);
-            self.lemma(store, lemma);
+            let denial = [Fact::Differ(written, index), Fact::Differ(after, before)];
+            self.lemma_with(store, lemma, || Evidence::Reads(denial.into()));
             if hits != Term::FALSE && crate::rewrite::are_distinct(terms, written, index) {
                 let misses = terms.not(hits);
-                self.lemma(store, misses);
+                self.lemma(kind::REWRITING, store, misses);
             }
         }
     }
@@ -219,7 +224,7 @@ impl Engine {
                     for &store in stores {
                         let hits = equal(terms, terms.args(store)[1], spare);
                         let misses = terms.not(hits);
-                        self.lemma(store, misses);
+                        self.lemma(kind::ARRAYS, store, misses);
                     }
                 }
                 vec![spare]

@@ -5,8 +5,9 @@ use rustc_hash::FxHashMap;
 
 use super::Engine;
 use super::encode::equal;
+use crate::certify::kind;
 use crate::egraph::Node;
-use crate::sat::Lit;
+use crate::sat::{Basis, Lit};
 use crate::term::Features;
 use crate::{Constructor, Op, SortKind, Term, Terms, Value};
 
@@ -23,7 +24,7 @@ impl Engine {
         for (index, arg) in terms.args(term).to_vec().into_iter().enumerate() {
             let field = terms.intern(Op::Field(constructor, index as u32), &[term], terms.sort(arg));
             let fact = equal(terms, field, arg);
-            self.lemma(term, fact);
+            self.lemma(kind::DATATYPES, term, fact);
         }
     }
 
@@ -46,7 +47,7 @@ impl Engine {
         let (lemma, preferred) = (terms.or_all(&cases), is_built_by(terms, simplest, value));
         let preferred = self.literal(terms, preferred);
         self.sat.prefer(preferred);
-        self.lemma(value, lemma);
+        self.lemma(kind::DATATYPES, value, lemma);
     }
 
     pub(super) fn check_datatypes(&mut self, terms: &mut Terms, relevant: &[Term]) {
@@ -67,7 +68,8 @@ impl Engine {
             let (node, root) = (self.nodes[&member], self.class(member));
             self.theories.egraph.explain_equal(node, root, &self.sat.trail, &mut premises);
         }
-        self.sat.add_clause(&premises.into_iter().map(|premise| !premise).collect::<Vec<Lit>>());
+        let clause: Vec<Lit> = premises.into_iter().map(|premise| !premise).collect();
+        self.sat.add_lemma(Basis::Trusted(kind::DATATYPES), &clause);
         self.note_lemma();
         true
     }

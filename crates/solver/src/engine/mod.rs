@@ -6,6 +6,7 @@
 
 mod arrays;
 mod candidate;
+mod certify;
 mod datatypes;
 mod encode;
 mod nonlinear;
@@ -20,11 +21,12 @@ use std::time::Instant;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::arith::{Column, Linear};
+use crate::certify::Evidence;
 use crate::egraph::{Habit, Node, Symbol};
 use crate::preprocess::Problem;
 use crate::quantifier::{Instantiator, Normaliser};
 use crate::query::Query;
-use crate::sat::{Lit, Sat, Stop};
+use crate::sat::{Basis, Lit, Sat, Stop};
 use crate::term::Features;
 use crate::{Answer, Model, Op, Reason, Sort, Term, Terms, Value};
 use theories::Theories;
@@ -90,13 +92,14 @@ pub(crate) struct Engine {
     habit_credit: u64,
     nonlinear_rounds: u32,
     candidate: candidate::Candidate,
+    certifier: Option<certify::Certifier>,
 }
 
 impl Engine {
     /// An engine with no formulas, that follows the query's options.
     pub fn new(query: &Query) -> Engine {
         Engine {
-            sat: Sat::new(),
+            sat: Sat::new(query.options.certify),
             theories: Theories::new(),
             reducer: reduction::Reducer::new(query.options.reduction),
             normaliser: Normaliser::default(),
@@ -122,6 +125,7 @@ impl Engine {
             habit_credit: 0,
             nonlinear_rounds: 0,
             candidate: candidate::Candidate::default(),
+            certifier: query.options.certify.then(certify::Certifier::default),
         }
     }
 
@@ -146,6 +150,11 @@ impl Engine {
         }
         let outcome = self.search(terms, conflicts.unwrap_or(u64::MAX));
         query.stats.add(&std::mem::take(&mut self.sat.counts));
+        if outcome == Outcome::Unsat
+            && let Err(reason) = self.certify(terms, query)
+        {
+            return Outcome::Unknown(reason);
+        }
         if outcome == Outcome::Sat {
             self.reducer.complete(terms, &mut self.candidate);
             self.normaliser.complete(terms, &mut self.candidate.model);
@@ -222,13 +231,21 @@ impl Engine {
         if self.progress == before { Ok(result) } else { Err(Objection::Refined) }
     }
 
+    /// Adds a valid formula of a kind that has no checker.
+    fn lemma(&mut self, kind: &'static str, owner: Term, formula: Term) {
+        self.lemma_with(owner, formula, || Evidence::Trusted(kind));
+    }
+
     /// Adds a valid formula, which a model must be seen to satisfy whenever `owner` matters.
-    fn lemma(&mut self, owner: Term, formula: Term) {
+    fn lemma_with(&mut self, owner: Term, formula: Term, evidence: impl FnOnce() -> Evidence) {
         if formula != Term::TRUE && self.known_lemmas.insert((owner, formula)) {
             self.lemmas.entry(owner).or_default().push(formula);
             // `true` owns no lemma, so it serves to record that the clauses exist.
             if self.known_lemmas.insert((Term::TRUE, formula)) {
                 self.queue.push(formula);
+                if let Some(certifier) = &mut self.certifier {
+                    certifier.evidence.push(evidence());
+                }
             }
             self.note_lemma();
         }
@@ -261,7 +278,7 @@ impl Engine {
             self.theories.egraph.add_shortcut(first, last, conclusion);
         }
         clause.push(conclusion);
-        self.sat.add_clause(&clause);
+        self.sat.add_lemma(Basis::Equality, &clause);
         self.note_lemma();
         Some(())
     }

@@ -4,6 +4,7 @@
 use super::encode::equal;
 use super::{Engine, Objection};
 use crate::arith::Solution;
+use crate::certify::kind;
 use crate::{Op, Rational, Reason, Term, Terms};
 
 /// Tangents may close in on an irrational solution for ever.
@@ -70,7 +71,7 @@ impl Engine {
         }
         for clause in clauses {
             let lemma = terms.or_all(&clause);
-            self.lemma(product, lemma);
+            self.lemma(kind::OPERATORS, product, lemma);
         }
     }
 }

@@ -10,6 +10,7 @@ use rustc_hash::FxHashMap;
 use super::Engine;
 use super::encode::equal;
 use crate::arith::{Column, Linear, Solution};
+use crate::certify::kind;
 use crate::egraph::Node;
 use crate::sat::Lit;
 use crate::term::Features;
@@ -150,13 +151,13 @@ impl Engine {
             Op::Mul => {
                 let mirrored = terms.mul(a.min(b), a.max(b));
                 let fact = equal(terms, term, mirrored);
-                return self.lemma(term, fact);
+                return self.lemma(kind::OPERATORS, term, fact);
             }
             Op::ToInt => {
                 let (floor, one) = (terms.make(Op::ToReal, &[term]), terms.number(Sort::REAL, Rational::ONE));
                 let next = terms.add(floor, one);
                 let bounds = [terms.le(floor, a), terms.lt(a, next)];
-                return bounds.into_iter().for_each(|bound| self.lemma(term, bound));
+                return bounds.into_iter().for_each(|bound| self.lemma(kind::OPERATORS, term, bound));
             }
             Op::Div => {
                 let product = terms.mul(b, term);
@@ -172,7 +173,7 @@ impl Engine {
         let is_undefined = equal(terms, b, zero);
         for fact in facts {
             let guarded = terms.or(is_undefined, fact);
-            self.lemma(term, guarded);
+            self.lemma(kind::OPERATORS, term, guarded);
         }
     }
 }

@@ -3,6 +3,7 @@
 use rustc_hash::FxHashMap;
 
 use super::{Engine, Objection};
+use crate::certify::kind;
 use crate::egraph::Node;
 use crate::preprocess::operands;
 use crate::quantifier::{Effort, Finding, Ground, Instance, check_model};
@@ -30,7 +31,7 @@ impl Engine {
         for quantifier in refuted {
             let witnessed = self.normaliser.signed(terms, (quantifier, false));
             let lemma = terms.or(quantifier, witnessed);
-            self.lemma(quantifier, lemma);
+            self.lemma(kind::INSTANCES, quantifier, lemma);
         }
         if active.is_empty() {
             return None;
@@ -97,7 +98,7 @@ impl Engine {
     fn add_prenex_forms(&mut self, terms: &mut Terms, quantifiers: &[Term], forms: &[Term]) {
         for (&quantifier, &form) in quantifiers.iter().zip(forms) {
             let lemma = terms.implies(quantifier, form);
-            self.lemma(quantifier, lemma);
+            self.lemma(kind::INSTANCES, quantifier, lemma);
         }
     }
 
@@ -108,7 +109,7 @@ impl Engine {
             for conjunct in operands(terms, Op::And, &[body], |_| true) {
                 let clause = operands(terms, Op::Or, &[inactive, conjunct], |_| true);
                 let lemma = terms.or_all(&clause);
-                self.lemma(owner, lemma);
+                self.lemma(kind::INSTANCES, owner, lemma);
             }
             self.sat.counts.instances += 1;
         }

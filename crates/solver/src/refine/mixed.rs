@@ -10,6 +10,7 @@ use super::profile::Profile;
 use super::{Refiner, Verdict, holds};
 use crate::bv::formula;
 use crate::bv::polynomial::power_of_two;
+use crate::certify::kind;
 use crate::engine::{Engine, Outcome};
 use crate::query::Query;
 use crate::term::Features;
@@ -65,6 +66,7 @@ pub(super) fn decide(terms: &mut Terms, query: &mut Query) -> Result<Verdict, Re
     let (mut words, mut misses) = (Words::default(), 0);
     let mut assumptions = query.assumptions.to_vec();
     query.means = Means::Algebraic;
+    query.trust(kind::OPERATORS);
     loop {
         let is_pinned = assumptions.len() > query.assumptions.len();
         let outcome = engine.solve(terms, query, &assumptions, None);

@@ -137,7 +137,7 @@ impl Refiner {
 
 fn reuse<'a>(kept: &'a mut Option<BitSolver>, terms: &Terms, query: &Query, formulas: &[Term]) -> &'a mut BitSolver {
     kept.take_if(|bits| !bits.suits(terms, formulas));
-    kept.get_or_insert_with(|| BitSolver::new(query.options.refine))
+    kept.get_or_insert_with(|| BitSolver::new(query.options))
 }
 
 fn holds(terms: &Terms, model: &Model, formulas: &[Term]) -> bool {

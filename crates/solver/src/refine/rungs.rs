@@ -8,6 +8,7 @@ use super::profile::Profile;
 use super::whole::WholeCircuit;
 use super::{Finding, Verdict, guess, holds, integers, split, sweep};
 use crate::bv::normal::Normalizer;
+use crate::certify::kind;
 use crate::engine::{Engine, Outcome};
 use crate::query::Query;
 use crate::{Means, Reason, Step, Term, Terms};
@@ -87,7 +88,7 @@ impl<'a> Rungs<'a> {
                 if swept != self.formulas {
                     (self.congruence, self.integers_are_spent, self.whole) = (Slot::Unused, false, Slot::Unused);
                     (self.profile, self.formulas) = (Profile::of(terms, &swept), swept);
-                    *self.bits = BitSolver::new(query.options.refine);
+                    *self.bits = BitSolver::new(query.options);
                 }
             }
             if level > 0 {
@@ -170,6 +171,7 @@ impl<'a> Rungs<'a> {
         let verdict =
             query.quietly(|query| split::decide(terms, query, self.normalizer, &self.formulas, budget, level + 1))?;
         if let Some(Verdict::Unsat(needed)) = &verdict {
+            query.trust(kind::CASES);
             conclude(query, "one case for each path", Means::Algebraic, needed);
         }
         Ok(verdict)
@@ -228,9 +230,14 @@ impl<'a> Rungs<'a> {
     fn try_whole_circuit(&mut self, terms: &mut Terms, query: &mut Query, effort: u64) -> Attempt {
         let Some(whole) = self.whole.get(|| WholeCircuit::new(terms, query, &self.formulas)) else { return Ok(None) };
         let passes = GATE_PASSES * effort * if self.profile.free_bits <= ENUMERABLE_BITS { GROWTH * GROWTH } else { 1 };
-        let enumerated = whole.enumerate(terms, query, passes).map(|found| (found, "every input, tried"));
-        let drawn = || Some((whole.draw_diagrams(terms, query, DIAGRAM_STEPS * effort)?, "decision diagrams"));
-        let Some((finding, rule)) = enumerated.or_else(drawn) else { return Ok(None) };
+        let enumerated =
+            whole.enumerate(terms, query, passes).map(|found| (found, "every input, tried", kind::ENUMERATION));
+        let drawn =
+            || Some((whole.draw_diagrams(terms, query, DIAGRAM_STEPS * effort)?, "decision diagrams", kind::DIAGRAMS));
+        let Some((finding, rule, method)) = enumerated.or_else(drawn) else { return Ok(None) };
+        if query.options.certify && matches!(finding, Finding::Unsat(_)) {
+            whole.certify(query, method);
+        }
         self.whole = Slot::Spent;
         self.follow(terms, query, finding, (rule, Means::BitLevel))
     }

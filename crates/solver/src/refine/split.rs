@@ -14,7 +14,7 @@ use super::rungs::Rungs;
 use super::simplify::{Simplified, simplify};
 use crate::bv::normal::Normalizer;
 use crate::query::Query;
-use crate::{Op, Reason, Refine, Term, Terms};
+use crate::{Op, Reason, Term, Terms};
 
 /// A choice between narrower words than this is no trouble.
 const MIN_WIDTH: u32 = 32;
@@ -79,7 +79,7 @@ pub(super) fn decide(
 ) -> Result<Option<Verdict>, Reason> {
     let Some(cases) = cases(terms, query, normalizer, formulas, budget)? else { return Ok(None) };
     for case in cases {
-        let bits = &mut BitSolver::new(Refine::Lazy);
+        let bits = &mut BitSolver::new(query.options);
         match Rungs::new(terms, normalizer, bits, &case.formulas).try_levels(terms, query, levels)? {
             None => return Ok(None),
             Some(Verdict::Unsat(_)) => {}

@@ -13,7 +13,7 @@ use super::rungs::Rungs;
 use super::simplify::algebraic;
 use crate::bv::normal::Normalizer;
 use crate::query::Query;
-use crate::{Evaluator, Model, Reason, Refine, Sort, Term, Terms, Value};
+use crate::{Evaluator, Model, Reason, Sort, Term, Terms, Value};
 
 const RANDOM_RUNS: usize = 24;
 /// Sweeping stops after this many more failed proofs than merges.
@@ -109,7 +109,7 @@ fn compare(
         let differ = [normalizer.normalize(terms, differ)];
         // Only the merge belongs in the log, not how it was proved.
         query.quietly(|query| {
-            Rungs::new(terms, normalizer, &mut BitSolver::new(Refine::Lazy), &differ).try_levels(terms, query, levels)
+            Rungs::new(terms, normalizer, &mut BitSolver::new(query.options), &differ).try_levels(terms, query, levels)
         })
     };
     match general.map(&mut can_differ).transpose()?.flatten() {

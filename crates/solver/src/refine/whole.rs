@@ -3,13 +3,15 @@
 //! Reads, applications and wide products are free inputs here, so a solution is only a suggestion.
 
 use std::cmp::Reverse;
+use std::time::Instant;
 
 use rustc_hash::FxHashSet;
 
 use super::Finding;
 use super::profile::{Profile, is_free};
-use crate::bv::circuit::{Bit, Search, decide_by_diagram, decide_by_enumeration};
+use crate::bv::circuit::{Bit, Sat, Search, decide_by_diagram, decide_by_enumeration};
 use crate::bv::{Blaster, is_costly};
+use crate::certify::kind;
 use crate::query::Query;
 use crate::{Op, Sort, Term, Terms, Value};
 
@@ -18,6 +20,10 @@ const MAX_ESTIMATE: usize = 300_000;
 
 /// With no more inputs than this, even multipliers are built.
 const FEW_BITS: u64 = 32;
+
+/// How hard CaDiCaL tries to give a proof of what was decided without one: conflicts, and one part in so many of the time.
+const PROOF_CONFLICTS: u64 = 20_000;
+const PROOF_TIME_PARTS: u32 = 8;
 
 pub(super) struct WholeCircuit {
     blaster: Blaster,
@@ -70,6 +76,22 @@ impl WholeCircuit {
         };
         let search = decide_by_diagram(&self.blaster.gates, &self.roots, rank, budget, query.deadline);
         self.finding(terms, search)
+    }
+
+    /// Neither method leaves a proof, so CaDiCaL is asked for one. If that is too hard, the `method` is trusted.
+    pub(super) fn certify(&self, query: &mut Query, method: &'static str) {
+        let (mut sat, gates, now) = (Sat::new(true), &self.blaster.gates, Instant::now());
+        sat.deadline = query.deadline.map(|end| now + end.saturating_duration_since(now) / PROOF_TIME_PARTS);
+        let asserted = self.roots.iter().try_for_each(|&root| sat.assert(gates, root));
+        query.trust(kind::CIRCUITS);
+        match asserted.and_then(|()| sat.solve(gates, &[], Some(PROOF_CONFLICTS))) {
+            Some(false) => {
+                query.trust(kind::CLAUSES);
+                sat.certify(&[], query.certificate);
+            }
+            Some(true) => query.certificate.record(method, false),
+            None => query.trust(method),
+        }
     }
 
     fn finding(&self, terms: &Terms, search: Search) -> Option<Finding> {

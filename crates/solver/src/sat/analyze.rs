@@ -2,7 +2,7 @@
 //! assumptions to blame. Theories explain their literals only when the analysis reaches them.
 
 use super::trail::{Cause, Lit};
-use super::{Sat, Theory};
+use super::{Basis, Sat, Theory, record};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Mark {
@@ -28,6 +28,7 @@ impl Sat {
         let mut learnt = self.first_uip(theory);
         self.minimise(&mut learnt, theory);
         self.clear_marks();
+        record(&mut self.journal, Basis::Learnt, learnt.iter().copied());
         let glue = self.glue(&learnt);
         if let Some(second) = (1..learnt.len()).max_by_key(|&at| self.trail.level_of(learnt[at])) {
             learnt.swap(1, second);
@@ -86,8 +87,16 @@ impl Sat {
                 premises.clear();
                 theory.explain(lit, source, &self.trail, premises);
                 out.extend(premises.iter().map(|&premise| !premise));
+                record(&mut self.journal, source.into(), premises.iter().map(|&premise| !premise).chain([lit]));
                 self.trail.assignments[lit.var()].cause = Cause::Explained;
             }
+        }
+    }
+
+    /// Puts in the journal why the theory has just implied literals at level zero, which no analysis will ask.
+    pub(super) fn explain_facts(&mut self, theory: &mut impl Theory) {
+        for at in self.propagated..self.trail.lits.len() {
+            self.antecedents(self.trail.lits[at], theory, &mut Vec::new());
         }
     }
 

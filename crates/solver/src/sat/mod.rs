@@ -3,10 +3,12 @@
 
 mod analyze;
 mod clauses;
+mod hints;
 mod order;
 mod restart;
 mod trail;
 
+pub(crate) use hints::Proof;
 pub(crate) use trail::{Lit, Source, Trail};
 
 use crate::Stats;
@@ -14,7 +16,38 @@ use analyze::Mark;
 use trail::{Assignment, Cause};
 
 /// A theory found its literals inconsistent.
-pub(crate) struct Conflict;
+pub(crate) struct Conflict(pub Source);
+
+/// Why a clause holds.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Basis {
+    /// It is part of the encoding of the formulas.
+    Given,
+    /// It follows from earlier ones by unit propagation.
+    Learnt,
+    Equality,
+    Linear,
+    /// It is a lemma of this kind, which has no checker.
+    Trusted(&'static str),
+}
+
+impl From<Source> for Basis {
+    fn from(source: Source) -> Basis {
+        match source {
+            Source::Equality => Basis::Equality,
+            Source::Arithmetic => Basis::Linear,
+        }
+    }
+}
+
+/// Every clause that a search has been given or has found, in order.
+type Journal = Vec<(Basis, Vec<Lit>)>;
+
+fn record(journal: &mut Option<Journal>, basis: Basis, lits: impl IntoIterator<Item = Lit>) {
+    if let Some(journal) = journal {
+        journal.push((basis, lits.into_iter().collect()));
+    }
+}
 
 /// What gives meaning to some of the variables.
 pub(crate) trait Theory {
@@ -51,6 +84,7 @@ pub(crate) struct Sat {
     pub counts: Stats,
     /// After [`Stop::Unsat`], the assumptions to blame.
     pub core: Vec<Lit>,
+    pub journal: Option<Journal>,
     clauses: clauses::Clauses,
     order: order::Order,
     restarts: restart::Restarts,
@@ -69,11 +103,12 @@ pub(crate) struct Sat {
 }
 
 impl Sat {
-    pub fn new() -> Sat {
+    pub fn new(keeps_journal: bool) -> Sat {
         let mut sat = Sat {
             trail: Trail::default(),
             counts: Stats::default(),
             core: Vec::new(),
+            journal: keeps_journal.then(|| vec![(Basis::Given, vec![Lit::TRUE])]),
             clauses: clauses::Clauses::new(),
             order: order::Order::new(),
             restarts: restart::Restarts::default(),
@@ -112,6 +147,11 @@ impl Sat {
     }
 
     pub fn add_clause(&mut self, lits: &[Lit]) {
+        self.add_lemma(Basis::Given, lits);
+    }
+
+    pub fn add_lemma(&mut self, basis: Basis, lits: &[Lit]) {
+        record(&mut self.journal, basis, lits.iter().copied());
         let mut clause = std::mem::take(&mut self.conflict);
         clause.clear();
         clause.extend_from_slice(lits);
@@ -177,23 +217,28 @@ impl Sat {
         theory.backtrack(&self.trail);
     }
 
-    /// Runs clauses and theory to a fixed point. On a conflict, the false clause is in `self.conflict`.
-    fn propagate(&mut self, theory: &mut impl Theory) -> Result<(), Conflict> {
+    /// Runs clauses and theory to a fixed point. False on a conflict, whose clause is then in `self.conflict`.
+    fn propagate(&mut self, theory: &mut impl Theory) -> bool {
         self.conflict.clear();
         loop {
             while let Some(&lit) = self.trail.lits.get(self.propagated) {
                 self.propagated += 1;
                 self.counts.propagations += 1;
                 if !self.clauses.propagate(!lit, &mut self.trail, &mut self.conflict) {
-                    return Err(Conflict);
+                    return false;
                 }
             }
-            if theory.propagate(&mut self.trail, &mut self.conflict).is_err() {
+            let result = theory.propagate(&mut self.trail, &mut self.conflict);
+            if self.journal.is_some() && self.trail.level() == 0 {
+                self.explain_facts(theory);
+            }
+            if let Err(Conflict(source)) = result {
                 self.conflict.iter_mut().for_each(|premise| *premise = !*premise);
-                return Err(Conflict);
+                record(&mut self.journal, source.into(), self.conflict.iter().copied());
+                return false;
             }
             if self.propagated == self.trail.lits.len() {
-                return Ok(());
+                return true;
             }
         }
     }
@@ -208,7 +253,7 @@ impl Sat {
                 self.core.clear();
                 return Stop::Unsat;
             }
-            if self.propagate(theory).is_err() {
+            if !self.propagate(theory) {
                 self.resolve_conflict(theory);
             } else if theory.wants_pause() || self.restart(theory) {
                 break;

@@ -5,7 +5,7 @@ use std::time::{Duration, Instant};
 use super::read::Expr;
 use super::scope::{Meaning, Name, Scope};
 use super::{Failure, index, parts};
-use crate::{Answer, Function, Op, Options, Solver, Sort, Stats, Term};
+use crate::{Answer, Certificate, Function, Op, Options, Solver, Sort, Stats, Term};
 
 /// Deeper stacks of scopes are refused.
 const MAX_LEVELS: usize = 1 << 20;
@@ -57,6 +57,7 @@ pub(super) struct State {
     pub solver: Solver,
     /// The work done before the last `reset`.
     earlier_stats: Stats,
+    earlier_certificate: Certificate,
     pub prints_success: bool,
     pub produces_cores: bool,
     pub has_global_declarations: bool,
@@ -77,6 +78,7 @@ impl State {
             check: None,
             solver: Solver::new(options),
             earlier_stats: Stats::default(),
+            earlier_certificate: Certificate::default(),
             prints_success: false,
             produces_cores: false,
             has_global_declarations: false,
@@ -91,6 +93,12 @@ impl State {
         let mut stats = self.solver.stats();
         stats.add(&self.earlier_stats);
         stats
+    }
+
+    pub fn certificate(&self) -> Certificate {
+        let mut certificate = self.earlier_certificate.clone();
+        certificate.merge(self.solver.certificate());
+        certificate
     }
 
     pub fn execute(&mut self, command: Expr) -> Result<Response, Failure> {
@@ -157,6 +165,7 @@ impl State {
             ("reset", []) => {
                 *self = State {
                     earlier_stats: self.stats(),
+                    earlier_certificate: self.certificate(),
                     prints_success: self.prints_success,
                     ..State::new(self.options, self.timeout)
                 }

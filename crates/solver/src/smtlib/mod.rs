@@ -21,7 +21,7 @@ mod term;
 use std::io::{self, BufRead, Write};
 use std::time::Duration;
 
-use crate::{Options, Stats};
+use crate::{Certificate, Options, Stats};
 use commands::{Response, State};
 use read::{Expr, Reader, Tree, Word};
 
@@ -72,6 +72,11 @@ impl Session {
     /// The work done by all checks so far.
     pub fn stats(&self) -> Stats {
         self.state.stats()
+    }
+
+    /// What has been checked and trusted in all refutations so far, if [`Options::certify`] is set.
+    pub fn certificate(&self) -> Certificate {
+        self.state.certificate()
     }
 }
 

@@ -69,7 +69,7 @@ fn has_small_model(terms: &Terms, formulas: &[Term], elements: u32) -> bool {
 /// Checks some of the formulas as assertions and the rest as assumptions. Tells whether they are satisfiable.
 fn check(terms: &mut Terms, formulas: &[Term], asserted: usize, reduction: Reduction, context: &str) -> bool {
     let mut options = Options::default();
-    options.reduction = reduction;
+    (options.reduction, options.certify) = (reduction, true);
     let mut solver = Solver::new(options);
     formulas[..asserted].iter().for_each(|&formula| solver.assert(formula));
     match solver.check(terms, &formulas[asserted..], None) {

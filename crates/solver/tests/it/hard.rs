@@ -2,11 +2,13 @@
 
 use std::time::Instant;
 
-use equiv_solver::{Answer, Reason, Solver, Sort, Term, Terms};
+use equiv_solver::{Answer, Options, Reason, Solver, Sort, Term, Terms};
 
-/// Whether the formulas are satisfiable, and the conflicts that it took.
+/// Whether the formulas are satisfiable, and the conflicts that it took. A refutation must pass its check.
 fn solve(terms: &mut Terms, formulas: &[Term]) -> (bool, u64) {
-    let mut solver = Solver::default();
+    let mut options = Options::default();
+    options.certify = true;
+    let mut solver = Solver::new(options);
     formulas.iter().for_each(|&formula| solver.assert(formula));
     match solver.check(terms, &[], None) {
         Answer::Unknown(reason) => panic!("{reason}"),

@@ -7,6 +7,7 @@ mod gates;
 mod sat;
 #[cfg(test)]
 mod tests;
+mod trace;
 mod words;
 
 pub(crate) use gates::{Bit, Gates};

@@ -1,10 +1,14 @@
 //! CaDiCaL over a gate graph. A gate gets its clauses (Tseitin's encoding) when something first needs it.
 
+use std::cell::RefCell;
+use std::rc::Rc;
 use std::time::Instant;
 
 use cadical_sys::{CaDiCal, Status, Terminator};
 
 use super::gates::{Bit, Gate, Gates};
+use super::trace::Trace;
+use crate::certify::Certificate;
 
 struct Deadline(Instant);
 
@@ -23,20 +27,23 @@ pub(crate) struct Sat {
     pub deadline: Option<Instant>,
     /// The variables whose phase is forced for the next search.
     steered: i32,
+    trace: Option<Rc<RefCell<Trace>>>,
 }
 
-impl Default for Sat {
-    fn default() -> Sat {
+impl Sat {
+    pub(crate) fn new(certifies: bool) -> Sat {
         let mut solver = CaDiCal::new();
         // Zeros make small counterexamples, and switch most of a circuit off.
         solver.set("phase", 0);
         // The lucky assignments are tried on every call, and hardly ever suit a circuit.
         solver.set("lucky", 0);
-        Sat { solver, variables: Vec::new(), variable_count: 0, deadline: None, steered: 0 }
+        let trace = certifies.then(Rc::default);
+        if let Some(trace) = &trace {
+            solver.connect_proof_tracer1(Rc::clone(trace), true, false);
+        }
+        Sat { solver, variables: Vec::new(), variable_count: 0, deadline: None, steered: 0, trace }
     }
-}
 
-impl Sat {
     pub(crate) fn conflicts(&self) -> u64 {
         self.solver.get_statistic_value("conflicts").max(0) as u64
     }
@@ -57,11 +64,11 @@ impl Sat {
                     let conjuncts = self.conjuncts(gates, bit.gate());
                     let clause: Vec<i32> =
                         conjuncts.into_iter().map(|bit| self.encode(gates, !bit)).collect::<Option<_>>()?;
-                    self.solver.clause6(&clause);
+                    self.add(&clause);
                 }
                 _ => {
                     let literal = self.encode(gates, bit)?;
-                    self.solver.clause1(literal);
+                    self.add(&[literal]);
                 }
             }
         }
@@ -104,6 +111,27 @@ impl Sat {
     /// After `Some(false)`, whether the proof used this assumption.
     pub(crate) fn failed(&mut self, assumption: Bit) -> bool {
         self.solver.failed(self.literal(assumption))
+    }
+
+    /// After `Some(false)`, checks the proof that these assumptions cannot all be true, if it was traced.
+    pub(crate) fn certify(&mut self, assumptions: &[Bit], certificate: &mut Certificate) {
+        if let Some(trace) = &self.trace {
+            self.solver.conclude();
+            let literals: Vec<i32> = assumptions.iter().map(|&bit| self.literal(bit)).collect();
+            trace.borrow_mut().conclude(&literals, certificate);
+        }
+    }
+
+    #[inline]
+    fn add(&mut self, clause: &[i32]) {
+        if let Some(trace) = &self.trace {
+            trace.borrow_mut().unnamed = Some(clause.to_vec());
+        }
+        match *clause {
+            [a, b] => self.solver.clause2(a, b),
+            [a, b, c] => self.solver.clause3(a, b, c),
+            _ => self.solver.clause6(clause),
+        }
     }
 
     fn is_encoded(&self, bit: Bit) -> bool {
@@ -159,36 +187,72 @@ impl Sat {
 
     fn define(&mut self, out: i32, gate: Gate, operands: &[Bit]) {
         let mut literals: smallvec::SmallVec<[i32; 8]> = operands.iter().map(|&bit| self.literal(bit)).collect();
-        let solver = &mut self.solver;
         match (gate, &literals[..]) {
-            (Gate::False, _) => solver.clause1(-out),
+            (Gate::False, _) => self.add(&[-out]),
             (Gate::And(..), _) => {
                 for literal in &mut literals {
-                    solver.clause2(-out, *literal);
+                    self.add(&[-out, *literal]);
                     *literal = -*literal;
                 }
                 literals.push(out);
-                solver.clause6(&literals);
+                self.add(&literals);
             }
             (Gate::Xor(..), &[a, b]) => {
                 for sign in [1, -1] {
-                    solver.clause3(-out, sign * a, sign * b);
-                    solver.clause3(out, -sign * a, sign * b);
+                    self.add(&[-out, sign * a, sign * b]);
+                    self.add(&[out, -sign * a, sign * b]);
                 }
             }
             (Gate::Ite(..), &[c, a, b]) => {
                 for sign in [1, -1] {
-                    solver.clause3(-sign * out, -c, sign * a);
-                    solver.clause3(-sign * out, c, sign * b);
+                    self.add(&[-sign * out, -c, sign * a]);
+                    self.add(&[-sign * out, c, sign * b]);
                 }
             }
             (Gate::Majority(..), &[a, b, c]) => {
                 for (x, y) in [(a, b), (a, c), (b, c)] {
-                    solver.clause3(-out, x, y);
-                    solver.clause3(out, -x, -y);
+                    self.add(&[-out, x, y]);
+                    self.add(&[out, -x, -y]);
                 }
             }
             _ => {}
         }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::certify::kind;
+
+    /// The certificate for `a * b = b * a` at five bits, which needs a search, under two assumptions.
+    fn certificate(corrupt: impl FnOnce(&mut Sat, &mut Vec<Bit>)) -> Certificate {
+        let (mut gates, mut sat, mut certificate) = (Gates::default(), Sat::new(true), Certificate::default());
+        let [a, b, c] = [(); 3].map(|()| gates.input_word(5));
+        let (ab, cb) = (gates.multiply(&a, &b), gates.multiply(&b, &c));
+        let mut assumptions = vec![gates.equal(&a, &c), !gates.equal(&ab, &cb)];
+        assumptions.iter().for_each(|&bit| _ = sat.encode(&gates, bit));
+        let given = assumptions.clone();
+        corrupt(&mut sat, &mut assumptions);
+        assert_eq!(sat.solve(&gates, &given, None), Some(false));
+        sat.certify(&assumptions, &mut certificate);
+        certificate
+    }
+
+    #[test]
+    fn a_proof_of_cadical_is_accepted() {
+        let certificate = certificate(|_, _| {});
+        assert!(certificate.rejected.is_none() && certificate.checked[kind::LRAT] > 100, "{certificate:?}");
+    }
+
+    #[test]
+    fn a_proof_from_a_clause_that_was_not_given_is_rejected() {
+        let smuggle = |sat: &mut Sat, assumptions: &mut Vec<Bit>| sat.solver.clause1(-sat.literal(assumptions[0]));
+        assert_eq!(certificate(smuggle).rejected, Some(kind::LRAT));
+    }
+
+    #[test]
+    fn a_core_that_is_too_small_is_rejected() {
+        assert_eq!(certificate(|_, assumptions| _ = assumptions.pop()).rejected, Some(kind::LRAT));
     }
 }

@@ -38,7 +38,7 @@ fn all_three_procedures_agree_with_truth_tables() {
         let chosen = &bits[bits.len() - 3..];
         let roots: Word = chosen.iter().map(|&(bit, _)| bit).collect();
         let table = chosen.iter().fold(u64::MAX, |all, &(_, table)| all & table);
-        let mut sat = Sat::default();
+        let mut sat = Sat::new(false);
         sat.assert(&gates, roots[0]).unwrap();
         let by_clauses = match sat.solve(&gates, &roots[1..], None) {
             Some(true) => Search::Found(inputs.iter().copied().filter(|&input| sat.value(input)).collect()),

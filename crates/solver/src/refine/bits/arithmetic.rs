@@ -7,6 +7,7 @@ use super::Refinement;
 use super::arrays::Link;
 use super::assignment::Assignment;
 use crate::bv::Application;
+use crate::certify::{Evidence, Fact, kind};
 use crate::{Op, Term, Terms, Value, bv, float};
 
 /// Values can coincide by chance, so pairing every term with every other would never end.
@@ -41,7 +42,8 @@ pub(super) fn check(
             *paired += 1;
             found.push(congruence(terms, assignment, term.min(twin), term.max(twin)));
         } else {
-            circuits.push(Refinement { rule: "its circuit", about: vec![term], lemma: None });
+            let evidence = Evidence::Trusted(kind::CIRCUITS);
+            circuits.push(Refinement { rule: "its circuit", about: vec![term], lemma: None, evidence });
         }
     }
     if found.is_empty() {
@@ -60,8 +62,8 @@ fn operands(terms: &Terms, assignment: &Assignment, term: Term) -> Vec<Term> {
 
 fn congruence(terms: &mut Terms, assignment: &Assignment, a: Term, b: Term) -> Refinement {
     let pairs = operands(terms, assignment, a).into_iter().zip(operands(terms, assignment, b));
-    let conditions = pairs.map(|(x, y)| terms.eq(x, y)).collect();
-    Refinement::lemma("equal operands give equal results", &[a, b], Link { a, b, conditions }.lemma(terms))
+    let lemma = Link { a, b, conditions: pairs.map(|(x, y)| Fact::Equal(x, y)).collect() }.lemma(terms);
+    Refinement::lemma("equal operands give equal results", &[a, b], lemma, Evidence::Trusted(kind::OPERATORS))
 }
 
 fn broken_lemma(terms: &mut Terms, assignment: &Assignment, term: Term) -> Option<Refinement> {
@@ -70,6 +72,7 @@ fn broken_lemma(terms: &mut Terms, assignment: &Assignment, term: Term) -> Optio
     let lemmas = if op.is_float() { float::lemmas::lemmas_for(op) } else { bv::lemmas::lemmas_for(op) };
     lemmas.iter().find_map(|lemma| {
         let formula = (lemma.state)(terms, application);
-        (!assignment.value(terms, formula).is_true()).then(|| Refinement::lemma(lemma.name, &[term], formula))
+        (!assignment.value(terms, formula).is_true())
+            .then(|| Refinement::lemma(lemma.name, &[term], formula, Evidence::Trusted(kind::OPERATORS)))
     })
 }

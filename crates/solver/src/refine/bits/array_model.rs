@@ -6,6 +6,7 @@ use super::arrays::{Arrays, Link, Visit, sources};
 use super::assignment::Assignment;
 use super::relevance::Relevant;
 use super::{Refinement, functions};
+use crate::certify::{Evidence, kind};
 use crate::{ArrayValue, BitVec, Evaluator, Model, Op, SortKind, Term, Terms, Value};
 
 struct Contents<'a> {
@@ -116,7 +117,8 @@ pub(super) fn unequal_links(terms: &mut Terms, model: &Model, arrays: &Arrays) -
             b: terms.select(link.b, index),
             conditions: link.conditions.clone(),
         };
-        Some(Refinement::lemma("equal arrays agree at every index", &[link.a, link.b], reads.lemma(terms)))
+        let evidence = Evidence::Trusted(kind::ARRAYS);
+        Some(Refinement::lemma("equal arrays agree at every index", &[link.a, link.b], reads.lemma(terms), evidence))
     };
     arrays.links.iter().filter_map(&mut lemma_for).collect()
 }

@@ -14,6 +14,7 @@ use super::assignment::Assignment;
 use super::relevance::Relevant;
 use crate::bv::formula;
 use crate::bv::normal::Normalizer;
+use crate::certify::{Evidence, Fact, kind};
 use crate::{Op, Sort, Term, Terms, Value};
 
 /// Copies that are equated with their own source can shift an index for ever.
@@ -25,12 +26,24 @@ pub(super) const CLASH: &str = "a read finds what is stored there";
 pub(super) struct Link {
     pub a: Term,
     pub b: Term,
-    pub conditions: Vec<Term>,
+    pub conditions: Vec<Fact>,
 }
 
 impl Link {
     pub(super) fn lemma(&self, terms: &mut Terms) -> Term {
-        formula!(terms, (implies { terms.and_all(&self.conditions) } (eq { self.a } { self.b })))
+        let formula = |condition: &Fact| match *condition {
+            Fact::Equal(a, b) => terms.eq(a, b),
+            Fact::Differ(a, b) => terms.ne(a, b),
+            Fact::Mention(_) => Term::TRUE,
+        };
+        let conditions: Vec<Term> = self.conditions.iter().map(formula).collect();
+        formula!(terms, (implies { terms.and_all(&conditions) } (eq { self.a } { self.b })))
+    }
+
+    /// What would hold if the lemma did not.
+    pub(super) fn denial(mut self) -> Vec<Fact> {
+        self.conditions.push(Fact::Differ(self.a, self.b));
+        self.conditions
     }
 }
 
@@ -72,7 +85,8 @@ pub(super) struct Arrays<'a> {
 pub(super) fn witness(terms: &mut Terms, equality: Term, witnesses: &mut FxHashMap<Term, Term>) -> Refinement {
     let differ = crate::refine::differ_somewhere(terms, equality);
     witnesses.insert(equality, differ);
-    Refinement::lemma("unequal arrays differ at some index", &[equality], terms.or(equality, differ))
+    let lemma = terms.or(equality, differ);
+    Refinement::lemma("unequal arrays differ at some index", &[equality], lemma, Evidence::Trusted(kind::ARRAYS))
 }
 
 fn nesting(terms: &Terms, sort: Sort) -> usize {
@@ -101,7 +115,7 @@ impl<'a> Arrays<'a> {
         let link = |&equality: &Term| Link {
             a: terms.args(equality)[0],
             b: terms.args(equality)[1],
-            conditions: vec![equality],
+            conditions: vec![Fact::Equal(equality, Term::TRUE)],
         };
         links.extend(relevant.equalities.iter().map(link));
         let (first_visit, links_at, parents, values, meetings) = Default::default();
@@ -213,28 +227,32 @@ impl<'a> Arrays<'a> {
     }
 
     fn refinement(&self, terms: &mut Terms, visit: Visit, element: Term, rival: Option<Visit>) -> Refinement {
-        let lemma = self.link(terms, visit, element, rival).lemma(terms);
-        Refinement::lemma(CLASH, &[visit.element, element], lemma)
+        let link = self.link(terms, visit, element, rival);
+        let is_copy = |fact: &Fact| matches!(*fact, Fact::Mention(array) if terms.op(array) == Op::Splice);
+        let (is_copied, lemma) = (link.conditions.iter().any(is_copy), link.lemma(terms));
+        let evidence = if is_copied { Evidence::Trusted(kind::ARRAYS) } else { Evidence::Reads(link.denial()) };
+        Refinement::lemma(CLASH, &[visit.element, element], lemma, evidence)
     }
 
-    fn link(&self, terms: &mut Terms, visit: Visit, element: Term, rival: Option<Visit>) -> Link {
+    fn link(&self, terms: &Terms, visit: Visit, element: Term, rival: Option<Visit>) -> Link {
         let mut conditions = self.path(terms, visit);
         if let Some(rival) = rival {
             conditions.extend(self.path(terms, rival));
-            conditions.push(terms.eq(visit.index, rival.index));
+            conditions.push(Fact::Equal(visit.index, rival.index));
         }
         Link { a: visit.element, b: element, conditions }
     }
 
-    fn path(&self, terms: &mut Terms, mut visit: Visit) -> Vec<Term> {
-        let mut conditions = Vec::new();
+    fn path(&self, terms: &Terms, mut visit: Visit) -> Vec<Fact> {
+        let mut conditions = vec![Fact::Mention(visit.array)];
         while let Some((previous, passage)) = visit.from {
             match passage {
-                Passage::Write(write) => conditions.push(terms.ne(visit.index, terms.args(write)[1])),
-                Passage::Condition(condition) => conditions.push(condition),
+                Passage::Write(write) => conditions.push(Fact::Differ(visit.index, terms.args(write)[1])),
+                Passage::Condition(condition) => conditions.push(Fact::Equal(condition, Term::TRUE)),
                 Passage::Link(number) => conditions.extend(&self.links[number].conditions),
             }
             visit = self.visits[previous];
+            conditions.push(Fact::Mention(visit.array));
         }
         conditions
     }

@@ -7,6 +7,7 @@ use super::Refinement;
 use super::assignment::Assignment;
 use crate::bv::formula;
 use crate::bv::normal::Normalizer;
+use crate::certify::{Evidence, kind};
 use crate::query::Query;
 use crate::refine::simplify::simplify;
 use crate::{Term, Terms};
@@ -23,6 +24,7 @@ pub(super) fn refute(
     let simplified = query.quietly(|query| simplify(terms, query, normalizer, &[], &case)).ok()?;
     (simplified.formulas() == [Term::FALSE]).then(|| {
         let needed = simplified.assumptions(&case, &[Term::FALSE]);
-        Refinement::lemma("the normal form, in one case", &needed, formula!(terms, (not { terms.and_all(&needed) })))
+        let lemma = formula!(terms, (not { terms.and_all(&needed) }));
+        Refinement::lemma("the normal form, in one case", &needed, lemma, Evidence::Trusted(kind::REWRITING))
     })
 }

@@ -7,6 +7,7 @@ use rustc_hash::FxHashMap;
 use super::Refinement;
 use super::arrays::Link;
 use super::assignment::Assignment;
+use crate::certify::{Evidence, Fact};
 use crate::{Op, Term, Terms, Value};
 
 /// Arrays have no value yet, so here an array equals only itself. Building the model catches the rest.
@@ -17,14 +18,18 @@ enum Argument {
 }
 
 /// The equalities of corresponding arguments.
-fn equal_arguments(terms: &mut Terms, a: Term, b: Term) -> Vec<Term> {
-    let pairs: Vec<(Term, Term)> = terms.args(a).iter().copied().zip(terms.args(b).iter().copied()).collect();
-    pairs.into_iter().map(|(x, y)| terms.eq(x, y)).collect()
+fn equal_arguments(terms: &Terms, a: Term, b: Term) -> Vec<Fact> {
+    terms.args(a).iter().zip(terms.args(b)).map(|(&x, &y)| Fact::Equal(x, y)).collect()
 }
 
 pub(super) fn congruence(terms: &mut Terms, a: Term, b: Term) -> Refinement {
-    let conditions = equal_arguments(terms, a, b);
-    Refinement::lemma("equal arguments give equal results", &[a, b], Link { a, b, conditions }.lemma(terms))
+    let link = Link { a, b, conditions: equal_arguments(terms, a, b) };
+    Refinement::lemma(
+        "equal arguments give equal results",
+        &[a, b],
+        link.lemma(terms),
+        Evidence::Equality(link.denial()),
+    )
 }
 
 /// Adds a lemma for each clash to `found`, and gives the pairs of array results that must be equal.

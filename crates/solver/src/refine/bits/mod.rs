@@ -22,8 +22,9 @@ use super::{Verdict, holds};
 use crate::bv::circuit::{Bit, Sat};
 use crate::bv::normal::Normalizer;
 use crate::bv::{Blaster, is_costly, is_scaling};
+use crate::certify::{Evidence, kind};
 use crate::query::Query;
-use crate::{Means, Model, Reason, Refine, Step, Term, Terms};
+use crate::{Means, Model, Options, Reason, Refine, Step, Term, Terms};
 
 /// What one round of the loop costs, in conflicts.
 const ROUND_COST: u64 = 10;
@@ -47,11 +48,12 @@ struct Refinement {
     about: Vec<Term>,
     /// Without one, the term that it is about gets its circuit.
     lemma: Option<Term>,
+    evidence: Evidence,
 }
 
 impl Refinement {
-    fn lemma(rule: &'static str, about: &[Term], lemma: Term) -> Refinement {
-        Refinement { rule, about: about.to_vec(), lemma: Some(lemma) }
+    fn lemma(rule: &'static str, about: &[Term], lemma: Term, evidence: Evidence) -> Refinement {
+        Refinement { rule, about: about.to_vec(), lemma: Some(lemma), evidence }
     }
 
     fn is_dear(&self, terms: &Terms) -> bool {
@@ -76,15 +78,17 @@ pub(super) struct BitSolver {
     tries_cases: bool,
     refuted_cases: u32,
     clashing_rounds: u32,
+    /// For the lemmas that have not been checked, if proofs are.
+    evidence: Vec<Evidence>,
     /// The last model that was wrong only about costly operators.
     pub near_miss: Model,
 }
 
 impl BitSolver {
-    pub(super) fn new(refine: Refine) -> BitSolver {
+    pub(super) fn new(Options { refine, certify, .. }: Options) -> BitSolver {
         BitSolver {
             blaster: Blaster::new(if refine == Refine::Eager { |_, _| false } else { is_costly }),
-            sat: Sat::default(),
+            sat: Sat::new(certify),
             witnesses: FxHashMap::default(),
             pairings: FxHashMap::default(),
             standing: Vec::new(),
@@ -94,6 +98,7 @@ impl BitSolver {
             tries_cases: true,
             refuted_cases: 0,
             clashing_rounds: 0,
+            evidence: Vec::new(),
             near_miss: Model::new(),
         }
     }
@@ -148,6 +153,9 @@ impl BitSolver {
         let bits = bits.collect::<Result<Vec<Bit>, Reason>>()?;
         if let Some(normalizer) = &mut normalizer {
             let lemmas = self.order.lemmas(terms, normalizer, formulas);
+            if !lemmas.is_empty() {
+                query.trust(kind::OPERATORS);
+            }
             lemmas.into_iter().try_for_each(|lemma| self.assert(terms, query, lemma))?;
         }
         self.sat.deadline = query.deadline;
@@ -163,10 +171,11 @@ impl BitSolver {
             match satisfiable {
                 None => break,
                 Some(false) => {
-                    let failed = assumed.iter().zip(&bits).filter(|&(_, &bit)| self.sat.failed(bit));
-                    return Ok(Some(Verdict::Unsat(
-                        failed.map(|(&formula, _)| formula).chain(self.asserted.iter().copied()).collect(),
-                    )));
+                    let failed = assumed.into_iter().zip(bits).filter(|&(_, bit)| self.sat.failed(bit));
+                    let (mut needed, failed): (Vec<Term>, Vec<Bit>) = failed.unzip();
+                    self.certify(terms, query, &failed)?;
+                    needed.extend(&self.asserted);
+                    return Ok(Some(Verdict::Unsat(needed)));
                 }
                 Some(true) => match self.examine(terms, query, normalizer.as_deref_mut(), formulas) {
                     Ok(model) => return Ok(Some(Verdict::Sat(model))),
@@ -184,6 +193,14 @@ impl BitSolver {
             }
         }
         query.check_deadline().map(|()| None)
+    }
+
+    /// Checks CaDiCaL's proof that the `failed` assumptions cannot all hold, and the lemmas that it was given.
+    fn certify(&mut self, terms: &Terms, query: &mut Query, failed: &[Bit]) -> Result<(), Reason> {
+        query.trust(kind::CIRCUITS);
+        query.trust(kind::CLAUSES);
+        self.sat.certify(failed, query.certificate);
+        query.check_evidence(terms, &mut self.evidence)
     }
 
     /// A real model of `formulas` made from CaDiCaL's, or else what rules that one out.
@@ -237,8 +254,9 @@ impl BitSolver {
     }
 
     fn learn(&mut self, terms: &Terms, query: &mut Query, refinement: Refinement) -> Result<(), Reason> {
-        let Refinement { rule, about, lemma } = refinement;
+        let Refinement { rule, about, lemma, evidence } = refinement;
         query.check_deadline()?;
+        self.evidence.extend(query.options.certify.then_some(evidence));
         match lemma {
             Some(lemma) => self.assert(terms, query, lemma)?,
             None => {

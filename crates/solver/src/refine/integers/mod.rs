@@ -11,6 +11,7 @@ mod translate;
 use self::translate::Translator;
 use super::Finding;
 use crate::bv::normal::Normalizer;
+use crate::certify::kind;
 use crate::engine::{Engine, Outcome};
 use crate::query::Query;
 use crate::{BitVec, Term, Terms, Value};
@@ -41,6 +42,7 @@ pub(super) fn decide(
         numbers.constraints.drain(..).for_each(|constraint| engine.assert(constraint));
         match engine.solve(numbers.terms, query, &translated, Some(conflicts)) {
             Outcome::Unsat => {
+                query.trust(kind::INTEGERS);
                 let core = engine.core();
                 let needed = formulas.iter().zip(&translated).filter(|pair| core.contains(pair.1)).map(|pair| *pair.0);
                 return Some(Finding::Unsat(needed.chain(relied_on).collect()));

@@ -7,6 +7,7 @@ use crate::{Answer, Evaluator, Model, Options, Refine, Solver, Sort, Term};
 fn solver(seed: u64) -> Solver {
     Solver::new(Options {
         refine: if seed.is_multiple_of(4) { Refine::Eager } else { Refine::Lazy },
+        certify: seed.is_multiple_of(3),
         ..Options::default()
     })
 }

@@ -2,28 +2,13 @@
 
 use crate::bv::normal::Normalizer;
 use crate::bv::testing::*;
-use crate::query::Query;
+use crate::query::with_query;
 use crate::refine::whole::WholeCircuit;
 use crate::refine::{Finding, Verdict, holds, integers, split, sweep};
-use crate::{Means, Model, Op, Options, Sort, Stats, Term, Terms};
+use crate::{Model, Op, Sort, Term, Terms};
 
 const ARITHMETIC: [Op; 10] =
     [Op::BvAdd, Op::BvAdd, Op::BvSub, Op::BvMul, Op::BvUdiv, Op::BvUrem, Op::BvSdiv, Op::BvSrem, Op::BvSmod, Op::BvAnd];
-
-fn with_query<T>(run: impl FnOnce(&mut Query) -> T) -> T {
-    let (stats, steps) = (&mut Stats::default(), &mut Vec::new());
-    let (options, means) = (Options::default(), Means::Uninterpreted);
-    run(&mut Query {
-        assertions: &[],
-        assumptions: &[],
-        options,
-        deadline: None,
-        stats,
-        steps,
-        means,
-        core: Vec::new(),
-    })
-}
 
 fn assert_contradictory(terms: &mut Terms, seed: u64, formulas: &[Term]) {
     let all = terms.and_all(formulas);
