@@ -146,6 +146,7 @@ pub(crate) struct Arith {
     /// The cost of the pivots so far, in entries of machine size, and what it may reach.
     pub work: u64,
     pub work_limit: u64,
+    work_when_on_time: u64,
     pub deadline: Option<Instant>,
     /// The deadline or the limit of work passed before the bounds were met.
     pub is_interrupted: bool,

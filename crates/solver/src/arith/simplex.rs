@@ -10,6 +10,7 @@ use crate::sat::{Conflict, Lit, Source};
 
 /// After this many pivots in one repair, beyond one for each row, Bland's rule takes over, which cannot cycle.
 const PIVOTS_BEFORE_BLAND: usize = 200;
+const WORK_BETWEEN_CLOCKS: u64 = 1000;
 
 /// The side toward which `entry` must move for the sum of its row to move toward `side`.
 #[inline]
@@ -55,9 +56,7 @@ impl Arith {
             let Some(violated) = [LOWER, UPPER].into_iter().find(|&side| data.violates(side)) else { continue };
             let Some(row) = self.tableau.row_of(basic) else { continue };
             pivots += 1;
-            if self.work > self.work_limit
-                || pivots % 8 == 0 && self.deadline.is_some_and(|deadline| Instant::now() >= deadline)
-            {
+            if self.work > self.work_limit || self.is_late() {
                 self.is_interrupted = true;
                 self.suspect(basic);
                 break;
@@ -77,6 +76,16 @@ impl Arith {
             self.move_to_bound(basic, violated);
         }
         Ok(())
+    }
+
+    /// One pivot on long numbers can outlast thousands on short ones, so the clock is read by the work done.
+    fn is_late(&mut self) -> bool {
+        let is_due = self.work.abs_diff(self.work_when_on_time) > WORK_BETWEEN_CLOCKS;
+        let is_late = is_due && self.deadline.is_some_and(|deadline| Instant::now() >= deadline);
+        if is_due && !is_late {
+            self.work_when_on_time = self.work;
+        }
+        is_late
     }
 
     /// The position in `row` of a variable that can move the basic one toward `side`. Unless Bland's rule is in force,

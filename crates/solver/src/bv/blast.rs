@@ -85,25 +85,26 @@ impl Blaster {
 
     pub(crate) fn formula(&mut self, terms: &Terms, formula: Term, deadline: Option<Instant>) -> Result<Bit, Reason> {
         let mut seen = FxHashSet::default();
-        let mut checked_at = self.gates.len();
+        self.gates.deadline = deadline;
         for term in terms.post_order_where(&[formula], |term| !self.words.contains_key(&term) && seen.insert(term)) {
             let word = self.blast(terms, term)?;
-            self.words.insert(term, word.into());
-            if self.gates.len() > checked_at + 10_000 {
-                checked_at = self.gates.len();
-                if deadline.is_some_and(|deadline| Instant::now() >= deadline) {
-                    return Err(Reason::Timeout);
-                }
-            }
+            self.words.insert(term, self.if_whole(word)?.into());
         }
         Ok(self.words[&formula][0])
     }
 
     /// Builds the circuit of an abstract term, and gives the bits that say that the term equals it.
-    pub(crate) fn define(&mut self, terms: &Terms, term: Term) -> Result<Word, Reason> {
+    pub(crate) fn define(&mut self, terms: &Terms, term: Term, deadline: Option<Instant>) -> Result<Word, Reason> {
+        self.gates.deadline = deadline;
         let circuit = self.circuit(terms, term)?;
         self.undefined.remove(&term);
-        Ok(self.gates.bitwise(&circuit, &self.words[&term], |gates, a, b| !gates.xor(a, b)))
+        let agreements = self.gates.bitwise(&circuit, &self.words[&term], |gates, a, b| !gates.xor(a, b));
+        self.if_whole(agreements)
+    }
+
+    /// Every word that was built passes through here, so that none of a circuit that was cut short is ever used.
+    fn if_whole(&self, word: Word) -> Result<Word, Reason> {
+        if self.gates.is_cut_short { Err(Reason::Timeout) } else { Ok(word) }
     }
 
     /// The value of a blasted term that is not an array, given the value of each bit.

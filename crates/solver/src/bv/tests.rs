@@ -84,3 +84,14 @@ fn every_rule_of_construction_fires_and_keeps_the_value() {
     }
     assert_eq!(offered, fired);
 }
+
+#[test]
+fn a_circuit_that_the_deadline_cuts_short_is_never_used() {
+    let mut terms = crate::Terms::new();
+    let [a, b] = ["a", "b"].map(|name| terms.bv_var(name, 200));
+    let product = terms.bv_mul(a, b);
+    let (formula, mut blaster) = (terms.eq(product, a), super::Blaster::new(|_, _| false));
+    assert_eq!(blaster.formula(&terms, formula, Some(std::time::Instant::now())), Err(crate::Reason::Timeout));
+    assert!(blaster.gates.len() < 5000 && blaster.word(product).is_none());
+    assert_eq!(blaster.formula(&terms, formula, None), Err(crate::Reason::Timeout));
+}

@@ -157,7 +157,7 @@ impl Engine {
         for &cell in reads {
             let (array, at) = (terms.args(cell)[0], terms.args(cell)[1]);
             if let Some(&(source, _)) = reached.get(&self.class(array)) {
-                if self.class(source) != self.class(cell) {
+                if self.class(source) != self.class(cell) && !self.is_late() {
                     self.read_through(terms, &path(&reached, self.class(array)), at);
                 }
                 continue;

@@ -6,7 +6,7 @@ use super::Engine;
 use crate::egraph::{Node, Symbol};
 use crate::sat::Lit;
 use crate::term::Features;
-use crate::{Op, Sort, Term, Terms};
+use crate::{Op, Reason, Sort, Term, Terms};
 
 /// The atom `a = b`, which the rewriter is not allowed to turn into something about other terms.
 pub(super) fn equal(terms: &mut Terms, a: Term, b: Term) -> Term {
@@ -17,8 +17,8 @@ pub(super) fn equal(terms: &mut Terms, a: Term, b: Term) -> Term {
 }
 
 impl Engine {
-    /// Turns the queued formulas, and those that they bring with them, into clauses.
-    pub(super) fn flush(&mut self, terms: &mut Terms) {
+    /// Turns the queued formulas, and those that they bring with them, into clauses. After a timeout some are lost.
+    pub(super) fn flush(&mut self, terms: &mut Terms) -> Result<(), Reason> {
         while !self.queue.is_empty() {
             let mut pending: Vec<(Term, bool)> = self.queue.drain(..).rev().map(|formula| (formula, true)).collect();
             let mut split = rustc_hash::FxHashSet::default();
@@ -30,17 +30,28 @@ impl Engine {
                         pending.extend(args.iter().rev().map(|&arg| (arg, wanted)));
                     }
                     (Op::And, true) | (Op::Or, false) => {}
-                    (Op::And | Op::Or, _) => self.add_clause(terms, &args, wanted),
-                    _ => self.add_clause(terms, &[formula], wanted),
+                    (Op::And | Op::Or, _) => self.add_clause(terms, &args, wanted)?,
+                    _ => self.add_clause(terms, &[formula], wanted)?,
                 }
             }
         }
+        Ok(())
     }
 
-    fn add_clause(&mut self, terms: &mut Terms, formulas: &[Term], wanted: bool) {
-        let clause: SmallVec<[Lit; 8]> =
-            formulas.iter().map(|&formula| self.literal(terms, formula).when(wanted)).collect();
+    fn add_clause(&mut self, terms: &mut Terms, formulas: &[Term], wanted: bool) -> Result<(), Reason> {
+        let lits = formulas.iter().map(|&formula| Ok(self.literal_in_time(terms, formula)?.when(wanted)));
+        let clause = lits.collect::<Result<SmallVec<[Lit; 8]>, Reason>>()?;
         self.sat.add_clause(&clause);
+        Ok(())
+    }
+
+    /// [`Engine::literal`], for a formula that may be too large to encode before the deadline.
+    pub(super) fn literal_in_time(&mut self, terms: &mut Terms, formula: Term) -> Result<Lit, Reason> {
+        if let Some(&lit) = self.lits.get(&formula) {
+            return Ok(lit);
+        }
+        self.define_while(terms, formula, |engine| !engine.defined.len().is_multiple_of(256) || !engine.is_late());
+        self.lits.get(&formula).copied().ok_or(Reason::Timeout)
     }
 
     /// The literal that is true exactly when `formula` is.
@@ -64,10 +75,17 @@ impl Engine {
     }
 
     pub(super) fn define_all(&mut self, terms: &mut Terms, root: Term) {
+        self.define_while(terms, root, |_| true);
+    }
+
+    fn define_while(&mut self, terms: &mut Terms, root: Term, goes_on: impl Fn(&Engine) -> bool) {
         let mut stack: SmallVec<[(Term, bool); 32]> = SmallVec::new();
         stack.push((root, false));
         while let Some((term, expanded)) = stack.pop() {
             if expanded {
+                if !goes_on(self) {
+                    return;
+                }
                 // Defining an argument may have defined the term itself, as an axiom of that argument.
                 if self.defined.insert(term) {
                     self.define(terms, term);

@@ -163,6 +163,8 @@ impl Engine {
     }
 
     fn take_in(&mut self, terms: &mut Terms, query: &mut Query, assumptions: &[Term]) -> Result<(), Reason> {
+        // An earlier search that ran out of time may have left the encoding unfinished.
+        query.check_deadline()?;
         let (mut formulas, mut reduced) = self.reducer.reduce(terms, query, &self.fresh, assumptions)?;
         self.fresh.clear();
         for formula in formulas.iter_mut().chain(&mut reduced) {
@@ -172,8 +174,8 @@ impl Engine {
             formulas.iter().chain(&reduced).fold(self.features, |all, &formula| all | terms.features(formula));
         self.queue.extend(&formulas);
         self.roots.extend(formulas);
-        self.assumptions =
-            assumptions.iter().zip(reduced).map(|(&given, term)| (given, term, self.literal(terms, term))).collect();
+        let encode = |(&given, term)| Ok((given, term, self.literal_in_time(terms, term)?));
+        self.assumptions = assumptions.iter().zip(reduced).map(encode).collect::<Result<_, Reason>>()?;
         Ok(())
     }
 
@@ -182,7 +184,9 @@ impl Engine {
             (0, conflicts.saturating_mul(SIMPLEX_WORK_PER_CONFLICT));
         let assumptions: Vec<Lit> = self.assumptions.iter().map(|assumption| assumption.2).collect();
         loop {
-            self.flush(terms);
+            if let Err(reason) = self.flush(terms) {
+                return Outcome::Unknown(reason);
+            }
             let before = self.sat.counts.conflicts;
             match self.sat.search(&mut self.theories, &assumptions) {
                 Stop::Unsat => return Outcome::Unsat,
@@ -328,8 +332,11 @@ pub(crate) fn check(terms: &mut Terms, query: &mut Query) -> Answer {
     let mut problem = Problem::new(query.assertions, query.assumptions);
     let is_quantified = |&formula: &Term| terms.features(formula).intersects(Features::QUANTIFIER);
     // A log should show the formulas that were given.
-    if !query.options.log && !query.assertions.iter().chain(query.assumptions).any(is_quantified) {
-        problem.simplify(terms);
+    if !query.options.log
+        && !query.assertions.iter().chain(query.assumptions).any(is_quantified)
+        && let Err(reason) = problem.simplify(terms, query)
+    {
+        return Answer::Unknown(reason);
     }
     let mut engine = Engine { lazy_links: LAZY_LINK_ROUNDS, ..Engine::new(query) };
     problem.assertions.iter().for_each(|&formula| engine.assert(formula));

@@ -8,7 +8,8 @@ mod symmetry;
 
 pub(crate) use flatten::operands;
 
-use crate::{Evaluator, Model, Substitution, Term, Terms};
+use crate::query::Query;
+use crate::{Evaluator, Model, Reason, Substitution, Term, Terms};
 
 /// Each round of elimination can expose more, but seldom much after the first few.
 const MAX_ROUNDS: usize = 6;
@@ -26,21 +27,26 @@ impl Problem {
         Problem { assertions: assertions.to_vec(), assumptions: assumptions.to_vec(), removed: Vec::new() }
     }
 
-    pub fn simplify(&mut self, terms: &mut Terms) {
+    pub fn simplify(&mut self, terms: &mut Terms, query: &Query) -> Result<(), Reason> {
         self.split_conjunctions(terms);
         if self.assumptions.is_empty() {
             symmetry::break_symmetries(terms, &mut self.assertions);
         }
+        query.check_deadline()?;
         let elements = eliminate::distinct_elements(terms, self);
         self.eliminate(terms, elements);
         for _ in 0..MAX_ROUNDS {
+            query.check_deadline()?;
             let definitions = eliminate::definitions(terms, &self.assertions);
             if !self.eliminate(terms, definitions) && !self.eliminate(terms, eliminate::pure_literals(terms, self)) {
                 break;
             }
         }
-        choices::lift(terms, self);
-        flatten::unshared(terms, self);
+        for pass in [choices::lift, flatten::unshared] {
+            query.check_deadline()?;
+            pass(terms, self);
+        }
+        Ok(())
     }
 
     fn formulas(&self) -> Vec<Term> {

@@ -19,6 +19,8 @@ mod whole;
 
 use std::fmt;
 
+use rustc_hash::FxHashSet;
+
 use self::bits::{Allowance, BitSolver};
 use self::rungs::Rungs;
 use crate::bv::formula;
@@ -65,6 +67,7 @@ impl Refiner {
         match self.climb(terms, query) {
             Ok(Verdict::Sat(model)) => Answer::Sat(model),
             Ok(Verdict::Unsat(needed)) => {
+                let needed: FxHashSet<Term> = needed.into_iter().collect();
                 query.core.retain(|assumption| needed.contains(assumption));
                 Answer::Unsat
             }

@@ -101,6 +101,11 @@ impl State {
         certificate
     }
 
+    /// The time that a check may take.
+    pub fn timeout(&self) -> Option<Duration> {
+        self.timeout.into_iter().chain(self.script_timeout).min()
+    }
+
     pub fn execute(&mut self, command: Expr) -> Result<Response, Failure> {
         let mut items = command.items();
         let name = items.next().ok_or_else(|| format!("expected a command, found {}", command.excerpt()))?.text();
@@ -310,15 +315,14 @@ impl State {
     fn check_sat<'a>(&mut self, assumptions: impl Iterator<Item = Expr<'a>>) -> Result<Response, Failure> {
         let assumptions = assumptions.map(|expr| Ok((expr.show(), self.scope.term_of(expr, Sort::BOOL)?)));
         let assumptions = assumptions.collect::<Result<Vec<_>, Failure>>()?;
+        let deadline = self.timeout().and_then(|limit| Instant::now().checked_add(limit));
         let solver = &mut self.solver;
         solver.push();
         let mut tracked: Vec<Term> = assumptions.iter().map(|assumption| assumption.1).collect();
         for Assertion { formula, label } in &self.assertions {
             if self.produces_cores && label.is_some() { tracked.push(*formula) } else { solver.assert(*formula) }
         }
-        let timeout = self.timeout.into_iter().chain(self.script_timeout).min();
-        let answer =
-            solver.check(&mut self.scope.terms, &tracked, timeout.and_then(|limit| Instant::now().checked_add(limit)));
+        let answer = solver.check(&mut self.scope.terms, &tracked, deadline);
         solver.pop();
         let text = match answer {
             Answer::Sat(_) => "sat",

@@ -33,19 +33,31 @@ pub struct Session {
     state: State,
     tree: Tree,
     errors: usize,
+    on_check: Box<dyn FnMut(Option<Duration>)>,
 }
 
 impl Session {
     /// A session in which each `check-sat` may take `timeout`.
     pub fn new(options: Options, timeout: Option<Duration>) -> Session {
-        Session { state: State::new(options, timeout), tree: Tree::default(), errors: 0 }
+        Session { state: State::new(options, timeout), tree: Tree::default(), errors: 0, on_check: Box::new(drop) }
+    }
+
+    /// Has `notify` called as each `check-sat` or `check-sat-assuming` starts, with the time that it may take.
+    pub fn on_check(&mut self, notify: impl FnMut(Option<Duration>) + 'static) {
+        self.on_check = Box::new(notify);
     }
 
     /// Runs the commands of `input` up to its end or to `(exit)`, flushing `output` after each answer.
     pub fn run(&mut self, input: impl BufRead, mut output: impl Write) -> io::Result<()> {
         let mut reader = Reader::new(input);
         while let Some(command) = reader.next(&mut self.tree)? {
-            let response = command.map_err(Failure::from).and_then(|command| self.state.execute(command));
+            let response = command.map_err(Failure::from).and_then(|command| {
+                if command.items().next().is_some_and(|name| matches!(name.text(), "check-sat" | "check-sat-assuming"))
+                {
+                    (self.on_check)(self.state.timeout());
+                }
+                self.state.execute(command)
+            });
             match &response {
                 Ok(Response::Text(text)) => writeln!(output, "{text}")?,
                 Ok(Response::Success | Response::Exit) if self.state.prints_success => writeln!(output, "success")?,

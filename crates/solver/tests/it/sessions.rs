@@ -74,3 +74,13 @@ fn damaged_scripts_cause_no_panic() {
     }
     assert!(errors > 1000);
 }
+
+#[test]
+fn each_check_is_announced_with_its_timeout() {
+    let (sender, timeouts) = std::sync::mpsc::channel();
+    let mut session = equiv_solver::smtlib::Session::new(Default::default(), None);
+    session.on_check(move |timeout| sender.send(timeout.map(|time| time.as_millis())).unwrap());
+    let script = "(check-sat) (reset) (set-option :timeout 9000) (assert true) (check-sat-assuming ())";
+    session.run(script.as_bytes(), std::io::sink()).unwrap();
+    assert_eq!(timeouts.try_iter().collect::<Vec<_>>(), [None, Some(9000)]);
+}

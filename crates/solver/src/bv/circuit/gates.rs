@@ -4,6 +4,7 @@
 //! propagate better. A gate is always younger than its operands, so index order is evaluation order.
 
 use std::ops::Not;
+use std::time::Instant;
 
 use rustc_hash::FxHashMap;
 use smallvec::{SmallVec, smallvec};
@@ -97,11 +98,20 @@ pub(crate) struct Gates {
     /// How many gates read each one, saturating.
     readers: Vec<u8>,
     known: FxHashMap<Gate, Bit>,
+    pub deadline: Option<Instant>,
+    /// Whether a gate was asked for after the deadline. From then on none is built, and all results are meaningless.
+    pub is_cut_short: bool,
 }
 
 impl Default for Gates {
     fn default() -> Gates {
-        Gates { gates: vec![Gate::False], readers: vec![0], known: FxHashMap::default() }
+        Gates {
+            gates: vec![Gate::False],
+            readers: vec![0],
+            known: FxHashMap::default(),
+            deadline: None,
+            is_cut_short: false,
+        }
     }
 }
 
@@ -123,12 +133,18 @@ impl Gates {
     }
 
     fn push(&mut self, gate: Gate) -> Bit {
+        if self.gates.len().is_multiple_of(4096) {
+            self.is_cut_short |= self.deadline.is_some_and(|deadline| Instant::now() >= deadline);
+        }
         self.gates.push(gate);
         self.readers.push(0);
         Bit::of_gate(self.gates.len() - 1)
     }
 
     fn intern(&mut self, gate: Gate) -> Bit {
+        if self.is_cut_short {
+            return Bit::FALSE;
+        }
         let fresh = Bit::of_gate(self.gates.len());
         let bit = *self.known.entry(gate).or_insert(fresh);
         if bit == fresh {

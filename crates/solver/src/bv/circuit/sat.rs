@@ -2,13 +2,17 @@
 
 use std::cell::RefCell;
 use std::rc::Rc;
-use std::time::Instant;
+use std::time::{Duration, Instant};
 
 use cadical_sys::{CaDiCal, Status, Terminator};
 
 use super::gates::{Bit, Gate, Gates};
 use super::trace::Trace;
 use crate::certify::Certificate;
+
+/// How many variables are made between two looks at the clock, and about how long CaDiCaL takes to free as many.
+const BATCH: i32 = 1024;
+const TIME_TO_FREE_BATCH: Duration = Duration::from_micros(500);
 
 struct Deadline(Instant);
 
@@ -23,7 +27,7 @@ pub(crate) struct Sat {
     /// The solver's variable for each gate, or 0.
     variables: Vec<i32>,
     variable_count: i32,
-    /// Past it, encoding and solving give up.
+    /// Past it, encoding and solving give up. It moves earlier as clauses are added, to leave the time to free them.
     pub deadline: Option<Instant>,
     /// The variables whose phase is forced for the next search.
     steered: i32,
@@ -174,8 +178,11 @@ impl Sat {
             let waiting = pending.len();
             pending.extend(operands.iter().filter(|&&operand| !self.is_encoded(operand)));
             if pending.len() == waiting {
-                if self.variable_count % 1024 == 1023 && self.deadline.is_some_and(|end| Instant::now() >= end) {
-                    return None;
+                if let Some(end) = self.deadline.as_mut().filter(|_| self.variable_count % BATCH == BATCH - 1) {
+                    *end = end.checked_sub(TIME_TO_FREE_BATCH).unwrap_or(*end);
+                    if Instant::now() >= *end {
+                        return None;
+                    }
                 }
                 self.variable_count += 1;
                 self.variables[bit.gate()] = self.variable_count;

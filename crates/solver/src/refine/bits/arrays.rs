@@ -15,7 +15,8 @@ use super::relevance::Relevant;
 use crate::bv::formula;
 use crate::bv::normal::Normalizer;
 use crate::certify::{Evidence, Fact, kind};
-use crate::{Op, Sort, Term, Terms, Value};
+use crate::query::Query;
+use crate::{Op, Reason, Sort, Term, Terms, Value};
 
 /// Copies that are equated with their own source can shift an index for ever.
 const MAX_COPIES_ON_PATH: u32 = 256;
@@ -107,11 +108,12 @@ impl<'a> Arrays<'a> {
     /// Adds to `found` a lemma for each pair of accesses that clash.
     pub(super) fn check(
         terms: &mut Terms,
+        query: &Query,
         assignment: &'a Assignment<'a>,
         relevant: &Relevant,
         mut links: Vec<Link>,
         found: &mut Vec<Refinement>,
-    ) -> Arrays<'a> {
+    ) -> Result<Arrays<'a>, Reason> {
         let link = |&equality: &Term| Link {
             a: terms.args(equality)[0],
             b: terms.args(equality)[1],
@@ -133,9 +135,9 @@ impl<'a> Arrays<'a> {
             let accesses = writes.chain(reads).filter(|access| terms.sort(access.0) == sort);
             let starts = accesses.map(|(array, index, element)| Visit { array, index, element, from: None, copies: 0 });
             let starts = starts.collect();
-            arrays.propagate(terms, starts, found);
+            arrays.propagate(terms, query, starts, found)?;
         }
-        arrays
+        Ok(arrays)
     }
 
     /// Records the links of one sort, and the ways up to them. An array stored in a linked one counts as linked.
@@ -166,7 +168,13 @@ impl<'a> Arrays<'a> {
     }
 
     /// Breadth first, so that paths are short and every write holds its own place before a read gets there.
-    fn propagate(&mut self, terms: &mut Terms, starts: Vec<Visit>, found: &mut Vec<Refinement>) {
+    fn propagate(
+        &mut self,
+        terms: &mut Terms,
+        query: &Query,
+        starts: Vec<Visit>,
+        found: &mut Vec<Refinement>,
+    ) -> Result<(), Reason> {
         let mut queue = std::collections::VecDeque::from(starts);
         let mut met = FxHashSet::default();
         while let Some(visit) = queue.pop_front() {
@@ -182,13 +190,18 @@ impl<'a> Arrays<'a> {
             {
                 let rival = rival.filter(|rival| rival.element == element);
                 self.meet(terms, visit, element, rival, found);
+                query.check_deadline()?;
             }
             if rival.is_none() && visit.copies < MAX_COPIES_ON_PATH {
                 self.first_visit.insert((visit.array, index), self.visits.len());
                 self.visits.push(visit);
                 self.spread(terms, self.visits.len() - 1, &mut queue);
+                if self.visits.len().is_multiple_of(1024) {
+                    query.check_deadline()?;
+                }
             }
         }
+        Ok(())
     }
 
     fn meet(

@@ -19,7 +19,7 @@ use self::arrays::Arrays;
 use self::assignment::Assignment;
 use self::relevance::Relevant;
 use super::{Verdict, holds};
-use crate::bv::circuit::{Bit, Sat};
+use crate::bv::circuit::{Bit, Gates, Sat};
 use crate::bv::normal::Normalizer;
 use crate::bv::{Blaster, is_costly, is_scaling};
 use crate::certify::{Evidence, kind};
@@ -115,7 +115,7 @@ impl BitSolver {
     }
 
     /// Makes `formulas` true for good, which lets CaDiCaL simplify with them but ends the solver's reuse.
-    pub(super) fn commit(&mut self, terms: &Terms, query: &Query, formulas: &[Term]) -> Result<(), Reason> {
+    pub(super) fn commit(&mut self, terms: &Terms, query: &mut Query, formulas: &[Term]) -> Result<(), Reason> {
         for &formula in formulas {
             if self.asserted.insert(formula) {
                 self.assert(terms, query, formula)?;
@@ -124,10 +124,17 @@ impl BitSolver {
         Ok(())
     }
 
-    fn assert(&mut self, terms: &Terms, query: &Query, formula: Term) -> Result<(), Reason> {
+    fn assert(&mut self, terms: &Terms, query: &mut Query, formula: Term) -> Result<(), Reason> {
         let bit = self.blaster.formula(terms, formula, query.deadline)?;
+        self.with_sat(query, |sat, gates| sat.assert(gates, bit)).ok_or(Reason::Timeout)
+    }
+
+    /// The whole query gives up the time that it will take to free what CaDiCaL is given.
+    fn with_sat<T>(&mut self, query: &mut Query, work: impl FnOnce(&mut Sat, &Gates) -> T) -> T {
         self.sat.deadline = query.deadline;
-        self.sat.assert(&self.blaster.gates, bit).ok_or(Reason::Timeout)
+        let result = work(&mut self.sat, &self.blaster.gates);
+        query.deadline = self.sat.deadline;
+        result
     }
 
     /// Starts the next search from random inputs. Left to itself it moves indices apart one bit at a time, and they
@@ -158,13 +165,12 @@ impl BitSolver {
             }
             lemmas.into_iter().try_for_each(|lemma| self.assert(terms, query, lemma))?;
         }
-        self.sat.deadline = query.deadline;
         self.standing.clear();
         self.tries_cases = true;
         while budget != Some(0) {
             query.check_deadline()?;
             let before = self.sat.conflicts();
-            let satisfiable = self.sat.solve(&self.blaster.gates, &bits, budget);
+            let satisfiable = self.with_sat(query, |sat, gates| sat.solve(gates, &bits, budget));
             let conflicts = self.sat.conflicts() - before;
             query.stats.conflicts += conflicts;
             budget = budget.map(|budget| budget.saturating_sub(conflicts + ROUND_COST));
@@ -179,7 +185,9 @@ impl BitSolver {
                 }
                 Some(true) => match self.examine(terms, query, normalizer.as_deref_mut(), formulas) {
                     Ok(model) => return Ok(Some(Verdict::Sat(model))),
-                    Err(refinements) if refinements.is_empty() => return Err(Reason::Unsupported),
+                    Err(refinements) if refinements.is_empty() => {
+                        return query.check_deadline().and(Err(Reason::Unsupported));
+                    }
                     Err(refinements) if !circuits && refinements.iter().any(|next| next.is_dear(terms)) => break,
                     Err(refinements) => {
                         let reads_clash = refinements.iter().any(|next| next.rule == arrays::CLASH);
@@ -203,7 +211,7 @@ impl BitSolver {
         query.check_evidence(terms, &mut self.evidence)
     }
 
-    /// A real model of `formulas` made from CaDiCaL's, or else what rules that one out.
+    /// A real model of `formulas` made from CaDiCaL's, or else what rules that one out: nothing, if time is up.
     fn examine(
         &mut self,
         terms: &mut Terms,
@@ -216,7 +224,7 @@ impl BitSolver {
         let relevant = Relevant::find(terms, &assignment, &roots, &self.witnesses);
         let mut found = Vec::new();
         let links = functions::check(terms, &assignment, &relevant.applications, &mut found);
-        let arrays = Arrays::check(terms, &assignment, &relevant, links, &mut found);
+        let arrays = Arrays::check(terms, query, &assignment, &relevant, links, &mut found).map_err(|_| Vec::new())?;
         if let Some(normalizer) = &mut normalizer {
             arrays.add_neighbours(terms, normalizer, &mut found);
             tidy(terms, normalizer, &mut self.tidied, &mut found);
@@ -260,9 +268,8 @@ impl BitSolver {
         match lemma {
             Some(lemma) => self.assert(terms, query, lemma)?,
             None => {
-                let bits = self.blaster.define(terms, about[0])?;
-                bits.into_iter()
-                    .try_for_each(|bit| self.sat.assert(&self.blaster.gates, bit))
+                let bits = self.blaster.define(terms, about[0], query.deadline)?;
+                self.with_sat(query, |sat, gates| bits.into_iter().try_for_each(|bit| sat.assert(gates, bit)))
                     .ok_or(Reason::Timeout)?;
             }
         }
