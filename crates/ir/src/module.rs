@@ -82,12 +82,21 @@ pub struct Extern {
     pub pure: bool,
     /// Whether it leaves memory and globals alone, neither reading nor writing them.
     pub isolated: bool,
+    /// Whether a call is sure to return, if the source says. Otherwise it need not only if the caller chooses it and it
+    /// is not isolated.
+    pub returns: Option<bool>,
 }
 
 impl Extern {
     /// An extern that may do anything.
     pub fn new(name: impl Into<String>, chooser: Chooser) -> Self {
-        Self { name: name.into(), chooser, pure: false, isolated: false }
+        Self { name: name.into(), chooser, pure: false, isolated: false, returns: None }
+    }
+
+    /// A pure function of the same arguments that says whether this one is defined on them. Checking it before each
+    /// call keeps NEW from making a call that OLD does not.
+    pub fn domain(&self) -> Self {
+        Self { name: format!("{} is defined", self.name), ..self.clone() }
     }
 }
 
@@ -156,6 +165,8 @@ pub struct Image {
     pub bytes: Vec<u8>,
     /// The pointers, which replace the bytes where they stand.
     pub pointers: Vec<Relocation>,
+    /// The bytes that are not defined, in order.
+    pub undefined: Vec<std::ops::Range<u64>>,
 }
 
 /// A pointer in the initial contents of an object.

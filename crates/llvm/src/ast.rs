@@ -48,6 +48,8 @@ pub(crate) struct Global {
     pub initializer: Option<Operand>,
     pub internal: bool,
     pub constant: bool,
+    /// Whether its initialiser leaves some bytes as `undef`.
+    pub has_undef: bool,
     pub align: Option<u64>,
     /// A property that is not modelled.
     pub unsupported: Option<String>,
@@ -200,6 +202,16 @@ impl Attributes {
         Self(self.0.iter().chain(other.iter().flat_map(|other| &other.0)).cloned().collect())
     }
 
+    /// The calling convention, unless it is C's.
+    pub fn convention(&self) -> Option<&Attribute> {
+        self.0.iter().find(|own| own.name.ends_with("cc") && own.name != "ccc" && own.numbers != [0])
+    }
+
+    /// Those that decide how a value is passed in registers.
+    pub fn abi(&self) -> [bool; 3] {
+        ["zeroext", "signext", "inreg"].map(|name| self.has(name))
+    }
+
     /// Whether it is undefined for the value to be poison.
     pub fn forbid_poison(&self) -> bool {
         ["noundef", "dereferenceable", "dereferenceable_or_null"].iter().any(|name| self.has(name))
@@ -294,6 +306,13 @@ impl Operand {
         }
     }
 
+    pub fn holds_undef(&self) -> bool {
+        match &self.value {
+            Value::Aggregate(parts) => parts.iter().any(Self::holds_undef),
+            value => matches!(value, Value::Undef),
+        }
+    }
+
     /// Calls `visit` with each global that a constant mentions.
     pub fn globals<'a>(&'a self, visit: &mut dyn FnMut(&'a str)) {
         match &self.value {
@@ -348,6 +367,11 @@ impl File {
 }
 
 impl Function {
+    /// Whether the linker may put another body in its place.
+    pub fn is_replaceable(&self) -> bool {
+        self.result_attributes.has("weak") || self.result_attributes.has("linkonce")
+    }
+
     pub fn insts(&self) -> impl Iterator<Item = &Inst> {
         self.blocks.iter().flat_map(|block| &block.insts)
     }

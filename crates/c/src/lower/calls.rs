@@ -110,8 +110,13 @@ impl Frame<'_, '_> {
         let chooser = if has_meaning { Chooser::Unseen } else { Chooser::Caller };
         let mut callee = ir::Extern::new(traits.symbol.as_deref().unwrap_or(name), chooser);
         (callee.pure, callee.isolated) = (traits.ignores_memory, traits.ignores_memory);
-        let result =
-            self.call_with(&Convention::plain(call), arguments, |frame, sent, ty| frame.call_extern(callee, sent, ty));
+        let is_partial = callee.pure && function.model.is_none() && !traits.in_system_header;
+        let result = self.call_with(&Convention::plain(call), arguments, |frame, sent, ty| {
+            if is_partial {
+                frame.require_in_domain(&callee, sent);
+            }
+            frame.call_extern(callee, sent, ty)
+        });
         if traits.returns_non_null {
             self.require_non_null_result(&result);
         }
@@ -119,6 +124,12 @@ impl Frame<'_, '_> {
             self.builder.fault(FaultKind::Exit, format!("`{name}` does not return"));
         }
         result
+    }
+
+    fn require_in_domain(&mut self, callee: &ir::Extern, arguments: &[Value]) {
+        let condition = self.types().bool();
+        let is_defined = self.call_extern(callee.domain(), arguments, condition);
+        self.builder.check(is_defined, FaultKind::Undefined, format!("`{}` is undefined here", callee.name));
     }
 
     pub(super) fn require_non_null_result(&mut self, result: &Parts) {

@@ -35,7 +35,8 @@ impl Lowering<'_> {
         let mut relocate = |&(at, base, offset): &(u64, Base, i64)| {
             Some(ir::Relocation { at, target: self.base(base)?, offset: offset as u64 })
         };
-        ir::Image { bytes: image.bytes.clone(), pointers: image.pointers.iter().filter_map(&mut relocate).collect() }
+        let pointers = image.pointers.iter().filter_map(&mut relocate).collect();
+        ir::Image { bytes: image.bytes.clone(), pointers, undefined: Vec::new() }
     }
 
     fn base(&mut self, base: Base) -> Option<ir::GlobalId> {

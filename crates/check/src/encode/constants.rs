@@ -15,15 +15,25 @@ pub(super) struct Constant<'a> {
     id: GlobalId,
     size: u64,
     image: &'a Image,
+    /// Whether it stands for the mask of the defined bits, and not for the contents.
+    is_mask: bool,
 }
 
 impl Constant<'_> {
     fn byte(self, at: u64) -> u8 {
+        if self.is_mask {
+            return if self.image.defines(at) { 0xFF } else { 0 };
+        }
         match self.image.pointers.iter().find(|pointer| (pointer.at..pointer.at + 8).contains(&at)) {
             Some(pointer) => interp::Pointer::into_global(pointer.target, pointer.offset).address().to_le_bytes()
                 [(at - pointer.at) as usize],
             None => self.image.bytes.get(at as usize).copied().unwrap_or(0),
         }
+    }
+
+    /// The name of a function that stands for a long table.
+    fn symbol(self, name: &str) -> String {
+        format!("{name} {:?}{}", self.id, if self.is_mask { " defined" } else { "" })
     }
 
     fn word(self, terms: &mut Terms, at: u64, bytes: u64) -> Term {
@@ -41,13 +51,18 @@ impl<'a> Executor<'_, 'a> {
         let id = interp::Pointer::new(object as u16, 0).global(globals.len())?;
         match (&globals[id].data, globals[id].sharing) {
             (GlobalData::Memory { size: Some(size), image: Some(image) }, Sharing::Constant) => {
-                Some(Constant { id, size: *size, image })
+                Some(Constant { id, size: *size, image, is_mask: false })
             }
             _ => None,
         }
     }
 
-    pub(super) fn constant_bytes(&mut self, global: Constant, offset: Term, bytes: u64) -> Term {
+    /// The contents of some bytes, or which of their bits are defined.
+    pub(super) fn constant_bytes(&mut self, global: Constant, offset: Term, bytes: u64, contents: bool) -> Term {
+        if !contents && global.image.undefined.is_empty() {
+            return self.values.terms.bv(bytes as u32 * 8, u128::MAX);
+        }
+        let global = Constant { is_mask: !contents, ..global };
         if let Some(at) = self.values.constant(offset) {
             return global.word(&mut self.values.terms, at as u64, bytes);
         }
@@ -63,22 +78,29 @@ impl<'a> Executor<'_, 'a> {
             }
         }
         let sort = self.values.terms.bv_sort(bytes as u32 * 8);
-        self.values.apply(&format!("{} {:?}", self.program.module.globals[global.id].name, global.id), &[offset], sort)
+        self.values.apply(&global.symbol(&self.program.module.globals[global.id].name), &[offset], sort)
     }
 
     /// The global as arrays, to copy from.
     pub(super) fn constant_region(&mut self, global: Constant, object: Term) -> Region {
-        let (blank, unknown) = (Region::undefined(self.values), Region::unknown(self.values, "constant", false));
-        if global.size > LONGEST_TABLE {
-            let sort = self.values.terms.sort(blank.bytes);
-            return Region { bytes: self.values.apply(&format!("{:?}", global.id), &[], sort), ..unknown };
+        let mut region = Region::unknown(self.values, "constant", false);
+        region.bytes = self.constant_array(global, object);
+        if !global.image.undefined.is_empty() {
+            region.defined = self.constant_array(Constant { is_mask: true, ..global }, object);
         }
-        let bytes = (0..global.size).fold(blank.bytes, |array, at| {
+        region
+    }
+
+    fn constant_array(&mut self, global: Constant, object: Term) -> Term {
+        let blank = Region::undefined(self.values).bytes;
+        if global.size > LONGEST_TABLE {
+            return self.values.apply(&global.symbol("all of"), &[], self.values.terms.sort(blank));
+        }
+        (0..global.size).fold(blank, |array, at| {
             let (offset, byte) = (self.values.size(at), global.word(&mut self.values.terms, at, 1));
             let key = self.values.terms.concat(object, offset);
             self.values.terms.store(array, key, byte)
-        });
-        Region { bytes, ..unknown }
+        })
     }
 }
 

@@ -5,7 +5,7 @@
 
 use std::rc::Rc;
 
-use equiv_ir::{ExternId, FormatSpec, FormatStyle, Inst, Op, SeqKind, Stream, Type, TypeId};
+use equiv_ir::{ExternId, FormatSpec, FormatStyle, Inst, Op, SeqKind, Shape, Stream, Type, TypeId};
 use equiv_solver::{Op as Smt, Sort, Term};
 
 use super::memory::Region;
@@ -22,6 +22,9 @@ const DEEPEST_CHOICE: u32 = 6;
 pub(crate) struct Reply {
     pub reached: Term,
     pub callee: ExternId,
+    pub arguments: Vec<Term>,
+    /// Whether an argument may be poison.
+    pub has_poison: bool,
     pub result: Sym,
     /// What it leaves in each place that it was lent, and whether that place is among its arguments on this run.
     pub lent: Vec<(Term, Sym)>,
@@ -172,10 +175,19 @@ impl Executor<'_, '_> {
         ty: TypeId,
     ) -> Result<Sym, Unmodelled> {
         let callee = &self.program.module.externs[id];
-        let mut loan = Loan::default();
+        let (mut loan, mut has_poison) = (Loan::default(), false);
         for (arg, &ty) in args.iter().zip(types) {
+            let first = loan.leaves.len();
             self.lend(state, ty, arg, Term::TRUE, &mut loan)?;
+            if let (Type::Struct(product), &[_, Sym::Scalar(poison)]) = (&self.values.types[ty], arg.parts())
+                && product.shape == Shape::Poisonable
+                && poison != Term::FALSE
+            {
+                has_poison = true;
+                self.refine_poison(id, poison, &mut loan.leaves, first);
+            }
         }
+        let arguments = loan.leaves.clone();
         if callee.pure && is_inhabited(self.values.types, ty) {
             let call = self.values.apply(&callee.name, &loan.leaves, self.values.opaque);
             return Ok(self.unknown_value("result", &[call], ty));
@@ -200,8 +212,28 @@ impl Executor<'_, '_> {
         let lent = self.take_back(state, &loan, world)?;
         let memory = memory.map(|memory| self.clobber(state, memory, world));
         let (result, reached) = (self.unknown_value("result", &[world], ty), self.running(state));
-        self.record.replies.push(Reply { reached, callee: id, result: result.clone(), lent, memory });
+        self.record.replies.push(Reply {
+            reached,
+            callee: id,
+            arguments,
+            has_poison,
+            result: result.clone(),
+            lent,
+            memory,
+        });
         Ok(result)
+    }
+
+    /// Any value may stand for poison, so the leaves from `first` on take what NEW passes in its call of the same rank.
+    fn refine_poison(&mut self, callee: ExternId, poison: Term, leaves: &mut [Term], first: usize) {
+        let rank = self.record.replies.iter().filter(|reply| reply.callee == callee).count();
+        let Some(call) = self.new_calls.iter().filter(|reply| reply.callee == callee).nth(rank) else { return };
+        let terms = &mut self.values.terms;
+        for (own, &theirs) in leaves.iter_mut().zip(&call.arguments).skip(first) {
+            if terms.sort(*own) == terms.sort(theirs) {
+                *own = terms.ite(poison, theirs, *own);
+            }
+        }
     }
 
     /// Lets an extern write to all of shared memory, and define any part of the objects that the run has made.

@@ -252,12 +252,7 @@ impl Executor<'_, '_> {
         contents: bool,
     ) -> Result<Option<Term>, Unmodelled> {
         if let Some(global) = self.constant_global(pointer) {
-            let word = if contents {
-                self.constant_bytes(global, pointer.offset, bytes)
-            } else {
-                self.values.terms.bv(bytes as u32 * 8, u128::MAX)
-            };
-            return Ok(Some(word));
+            return Ok(Some(self.constant_bytes(global, pointer.offset, bytes, contents)));
         }
         let terms = &self.values.terms;
         let (Smt::Ite, &[condition, yes, no]) = (terms.op(pointer.object), terms.args(pointer.object)) else {

@@ -106,6 +106,7 @@ struct Executor<'e, 'a> {
     inputs: &'e Inputs,
     plan: &'e Plan,
     side: Side,
+    new_calls: &'e [Reply],
     paths: Paths,
     frames: Vec<Frame>,
     record: Record,
@@ -134,13 +135,14 @@ struct Executor<'e, 'a> {
     span: Option<Span>,
 }
 
-/// The behaviour of `function` on `inputs`.
+/// The behaviour of `function` on `inputs`. Where it passes poison to an extern, it passes what `new_calls` do.
 pub(crate) fn encode<'a>(
     values: &mut Values<'a>,
     program: &Program<'a>,
     inputs: &Inputs,
     plan: &Plan,
     (side, function): (Side, FunctionId),
+    new_calls: &[Reply],
 ) -> Result<Behaviour, Abort> {
     // Pointers are first assumed not to escape; a run that shows otherwise is made again.
     let mut escaped = FxHashSet::default();
@@ -152,6 +154,7 @@ pub(crate) fn encode<'a>(
             inputs,
             plan,
             side,
+            new_calls,
             paths: Paths::new(),
             frames: Vec::new(),
             record: Record::default(),

@@ -155,7 +155,8 @@ shapes: module.functions.ids().map(|_| OnceCell::new()).collect(),
 
     /// Whether it matters that an extern need not return. Without undefined behaviour, equal events already imply equal ends.
     pub fn may_exit(&self, callee: &Extern) -> bool {
-        self.has_undefined && callee.chooser == Chooser::Caller && !callee.pure && !callee.isolated
+        let returns = callee.returns.unwrap_or(callee.chooser != Chooser::Caller || callee.isolated);
+        self.has_undefined && !callee.pure && !returns
     }
 
     /// The target of each call in a function.

@@ -29,6 +29,9 @@ pub(super) fn unify(module: &mut Module, sides: &Table<equiv_ir::FunctionId, Sid
         let declared = &mut by_name.entry(&own.name).or_insert_with(new).declared;
         declared.pure &= own.pure;
         declared.isolated &= own.isolated;
+        if declared.returns != own.returns {
+            declared.returns = Some(false);
+        }
         if own.chooser == Chooser::Unseen {
             declared.chooser = Chooser::Unseen;
         }

@@ -4,7 +4,7 @@ use equiv_ir::FunctionId;
 use equiv_solver::Term;
 
 use crate::Side;
-use crate::encode::{Abort, Behaviour, Gap, Inputs, Plan, Program, encode};
+use crate::encode::{Abort, Behaviour, Gap, Inputs, Plan, Program, Reply, encode};
 use crate::symbolic::Values;
 
 /// The claim holds if `facts` and `admitted` together imply `agrees`.
@@ -28,8 +28,14 @@ impl Goal {
         [old, new]: [FunctionId; 2],
     ) -> Result<Self, Abort> {
         let result = program.module.functions[old].signature.result;
-        let old = encode(values, program, inputs, plan, (Side::Old, old))?;
-        let new = encode(values, program, inputs, plan, (Side::New, new))?;
+        let entry = (Side::Old, old);
+        let mut old = encode(values, program, inputs, plan, entry, &[])?;
+        let new = encode(values, program, inputs, plan, (Side::New, new), &[])?;
+        let may_refine =
+            |call: &Reply| call.has_poison && new.replies.iter().all(|own| own.arguments != call.arguments);
+        if old.scope.loops.is_empty() && new.scope.loops.is_empty() && old.replies.iter().any(may_refine) {
+            old = encode(values, program, inputs, plan, entry, &new.replies)?;
+        }
         let voids = [old.voids_as_old(values, plan.partial), new.voids_as_new(values, plan.partial)];
         let (void, beyond) = (values.terms.or_all(&voids), [old.is_beyond(values), new.is_beyond(values)]);
         let agrees = old.allows(&new, values, inputs, result).unwrap_or(Term::FALSE);

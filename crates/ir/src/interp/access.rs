@@ -82,7 +82,10 @@ impl Machine<'_, '_> {
             return Err(Stop::fault(FaultKind::Excluded, "an extern changes what a `restrict` pointer reaches"));
         }
         self.fuel.spend(events.len() as u64)?;
-        word.bits &= mask(8 * access.len as u32) & !word.undefined;
+        // Where memory may hold poison, the value of an undefined bit can mark it as that.
+        let is_pointer = access.ty.is_some_and(|ty| matches!(self.module.types[ty], Type::Ptr(_)));
+        let hidden = if self.module.undefined_inputs && !is_pointer { 0 } else { word.undefined };
+        word.bits &= mask(8 * access.len as u32) & !hidden;
         Ok((word, foreign))
     }
 

@@ -188,11 +188,19 @@ impl Object {
 }
 
 impl Image {
+    /// Whether a byte is defined.
+    pub fn defines(&self, at: u64) -> bool {
+        self.undefined.get(self.undefined.partition_point(|gap| gap.end <= at)).is_none_or(|gap| at < gap.start)
+    }
+
     /// Up to 16 of its bytes.
     pub fn read(&self, offset: u64, len: u64) -> Word {
         let mut word = Word::default();
         for (at, &byte) in (0..len).zip(self.bytes.get(offset as usize..).unwrap_or_default()) {
             word.bits |= u128::from(byte) << (8 * at);
+        }
+        for at in (0..len).filter(|at| !self.defines(offset.wrapping_add(*at))) {
+            word.undefined |= 0xff << (8 * at);
         }
         for relocation in self.pointers.iter().filter(|found| found.at < offset + len && offset < found.at + 8) {
             let address = Word::defined(Pointer::into_global(relocation.target, relocation.offset).address().into());

@@ -54,6 +54,19 @@ pub(crate) fn is_demanded<'a>(
     false
 }
 
+/// Whether a pointer is used only as the address of loads and stores, directly or after a few more offsets.
+pub(crate) fn is_only_accessed(function: &Function, name: &str, offsets: u32) -> bool {
+    function.insts().all(|inst| {
+        let uses = inst.operation.operands.iter().enumerate().filter(|(_, operand)| operand.local() == Some(name));
+        uses.map(|(position, _)| position).all(|position| match (&inst.operation.opcode, &inst.name) {
+            (Opcode::Load(_), _) => true,
+            (Opcode::Store, _) => position == 1,
+            (Opcode::GetElementPtr(_), Some(next)) => offsets > 0 && is_only_accessed(function, next, offsets - 1),
+            _ => false,
+        })
+    })
+}
+
 fn set<'a>(names: &mut FxHashSet<&'a str>, name: &'a str, member: bool) {
     if member {
         names.insert(name)

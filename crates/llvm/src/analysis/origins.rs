@@ -41,7 +41,10 @@ impl<'a> Origins<'a> {
                 known.extend(found);
             }
         }
-        function.insts().for_each(|inst| origins.note_captures(&inst.operation, file));
+        for operation in function.insts().map(|inst| &inst.operation) {
+            let captured = origins.captured_by(operation, file);
+            origins.captured.extend(captured);
+        }
         origins
     }
 
@@ -83,7 +86,8 @@ impl<'a> Origins<'a> {
         }
     }
 
-    fn note_captures(&mut self, operation: &'a Operation, file: &File) {
+    pub fn captured_by(&self, operation: &'a Operation, file: &File) -> Set<'a> {
+        let mut captured = Set::new();
         for (position, operand) in operation.operands.iter().enumerate() {
             let is_kept = match &operation.opcode {
                 Opcode::Store => position == 0 && self.slot(&operation.operands[1]).is_none(),
@@ -92,13 +96,13 @@ impl<'a> Origins<'a> {
                 _ => !passes_on(operation),
             };
             if is_kept {
-                self.captured.extend(self.of(operand));
+                captured.extend(self.of(operand));
             }
             // An address inside an integer constant, or inside a constant that does not pass it on.
             let passed = self.of(operand);
-            operand
-                .globals(&mut |name| self.captured.extend(Some(Origin::Global(name)).filter(|g| !passed.contains(g))));
+            operand.globals(&mut |name| captured.extend(Some(Origin::Global(name)).filter(|g| !passed.contains(g))));
         }
+        captured
     }
 }
 

@@ -67,6 +67,12 @@ pub(crate) fn reachable<'a>(file: &'a File, roots: impl IntoIterator<Item = &'a 
     found
 }
 
+/// Whether a function may be called by what it calls.
+pub(crate) fn is_recursive(file: &File, function: &Function) -> bool {
+    let callees = function.insts().filter_map(|inst| Some(inst.operation.direct_call()?.0));
+    reachable(file, callees).contains(function.name.as_str())
+}
+
 /// Whether a call may write, in code that has a body, through a pointer that it was not plainly given.
 pub(crate) fn writes_through_loaded_pointer(file: &File, callee: &Function) -> bool {
     reachable(file, [callee.name.as_str()]).into_iter().filter_map(|name| file.function(name)).any(|function| {

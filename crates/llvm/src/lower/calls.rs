@@ -1,18 +1,13 @@
 //! Calls: of functions with a body, of externs, and through pointers.
 
-use equiv_ir::{self as ir, Chooser, FaultKind, Op, Value};
+use equiv_ir::{self as ir, FaultKind, Op, Value};
 
 use super::lanes::{Lane, Lanes, lane_types, scalar_type};
 use super::promises::check_known;
 use super::signatures::{Passing, Receiver};
 use super::{Flow, Frame, invalid, unsupported};
-use crate::analysis::{Access, MemoryEffects, Origin, address_taken};
+use crate::analysis::{Origin, address_taken};
 use crate::ast::{Attributes, Call, Function, Operand, Operation, Type};
-
-/// Library functions whose meaning LLVM knows and may use. No counterexample may give them another.
-const LIBRARY_PREFIXES: &str = "str stp mem bcmp bcopy bzero wcs printf iprintf fprintf sprintf snprintf vprintf vfprintf \
-    vsprintf vsnprintf puts putc fputs fputc fwrite ato abs labs llabs ffs fls isdigit isascii toascii realloc \
-    exp ldexp frexp modf erf acosh asinh atanh logb ilogb fdim remainder remquo sincos tgamma";
 
 /// A call with its arguments lowered, and with what the callee's declaration adds to the attributes.
 pub(super) struct Site<'a> {
@@ -30,16 +25,6 @@ impl<'a> Frame<'a, '_> {
         };
         if self.annotation(callee.global().unwrap_or_default(), arguments)? {
             return Ok(Lanes::new());
-        }
-        if operation.flags.has("tail") && !callee.global().is_some_and(|name| name.starts_with("llvm.")) {
-            let is_local = |argument| self.origins.of(argument).iter().any(|origin| matches!(origin, Origin::Stack(_)));
-            if arguments
-                .iter()
-                .zip(&call.argument_attributes)
-                .any(|(argument, own)| is_local(argument) && !own.has("byval"))
-            {
-                return unsupported("a `tail` call that is given a stack object");
-            }
         }
         match callee.global().and_then(|name| self.lowering.file.function(name)) {
             Some(function) => self.call_target(operation, call, Ok(function)),
@@ -64,6 +49,12 @@ impl<'a> Frame<'a, '_> {
             .unwrap_or("");
         let site = self.site(operation, call, declared)?;
         let has_body = declared.is_some_and(|function| !function.blocks.is_empty());
+        if operation.flags.has("tail") {
+            self.check_tail_call(&site)?;
+        }
+        if declared.is_some_and(|function| function.result_attributes.convention() != operation.flags.convention()) {
+            self.builder.check(self.no, FaultKind::Undefined, "a call does not use its callee's calling convention");
+        }
         let modelled = match name.strip_prefix("llvm.") {
             Some(intrinsic) => Some(self.intrinsic(intrinsic, &site, &call.bundles)?),
             None if let Some((bundle, _)) = call.bundles.first() => {
@@ -72,7 +63,10 @@ impl<'a> Frame<'a, '_> {
             None if call.next.is_some() && !site.attributes.has("nounwind") && !self.lowering.is_compiled() => {
                 return unsupported("an `invoke` that may unwind");
             }
-            None if has_body || site.attributes.has("nobuiltin") => None,
+            None if has_body && declared.is_some_and(Function::is_replaceable) => {
+                return unsupported(format!("a call of `@{name}`, which the linker may replace"));
+            }
+            None if has_body || !self.is_builtin(name, &site) => None,
             None => self.library_call(name, &site)?,
         };
         let lanes = match modelled {
@@ -80,15 +74,23 @@ impl<'a> Frame<'a, '_> {
             None => {
                 self.check_promises_of_call(name, &site.attributes, &site.arguments)?;
                 self.check_lifetimes_at_call(&site, declared.filter(|_| has_body));
-                self.builder.set(self.has_called, self.yes);
+                self.check_assumptions(name, &site, declared.filter(|_| has_body))?;
                 let lanes = match declared.filter(|_| has_body) {
-                    Some(function) => self.call_function(function, &site, call)?,
+                    Some(function) => self.call_function(function, &site)?,
                     None => self.call_unseen(name, target.err(), &site)?,
                 };
+                let floats = site.arguments.iter().zip(&site.values).filter(|(own, _)| own.0.ty.scalar().is_float());
+                let floats: Vec<Value> = floats.flat_map(|(_, lanes)| lanes).map(|lane| lane.value).collect();
+                let lanes = lanes.into_iter().map(|lane| self.with_float_flags(lane, &floats, &site.flags)).collect();
                 self.restrict_floats(site.result, lanes, &site.flags)?
             }
         };
         self.constrain(site.result, lanes, &site.flags, "the result of a call")
+    }
+
+    fn is_builtin(&self, name: &str, site: &Site) -> bool {
+        let refusals = ["\"no-builtins\"".to_owned(), format!("\"no-builtin-{name}\"")];
+        !site.attributes.has("nobuiltin") && !refusals.iter().any(|refusal| self.function.attributes.has(refusal))
     }
 
     fn site(&mut self, operation: &'a Operation, call: &'a Call, declared: Option<&'a Function>) -> Flow<Site<'a>> {
@@ -121,13 +123,9 @@ impl<'a> Frame<'a, '_> {
         Ok(site)
     }
 
-    fn call_function(&mut self, function: &'a Function, site: &Site<'a>, call: &Call) -> Flow<Lanes> {
-        let declared = MemoryEffects::of(&function.attributes);
-        if !self.lowering.is_old() && declared.and(MemoryEffects::of(&call.attributes)) != declared {
-            return unsupported(format!("a call that promises more than `@{}` does", function.name));
-        }
+    fn call_function(&mut self, function: &'a Function, site: &Site<'a>) -> Flow<Lanes> {
         let is_local = |argument| self.origins.of(argument).iter().any(|origin| matches!(origin, Origin::Stack(_)));
-        self.lowering.found_stray_undef |= site.arguments.iter().any(|(argument, _)| is_local(argument));
+        self.lowering.found.strays |= site.arguments.iter().any(|(argument, _)| is_local(argument));
         let (id, convention) = (self.lowering.function(function), self.lowering.convention(function));
         let (mut arguments, mut flags) = (Vec::new(), Vec::new());
         for ((param, lanes), passing) in function.params.iter().zip(&site.values).zip(convention.params) {
@@ -140,39 +138,12 @@ impl<'a> Frame<'a, '_> {
         arguments.append(&mut flags);
         let ty = self.lowering.passed_type(site.result, convention.result);
         let result = self.builder.emit(Op::Call(id), &arguments, ty);
+        self.note_callee_undef();
+        self.raise(self.has_freed, if self.lowering.frees { self.yes } else { self.no });
         if site.attributes.has("noreturn") {
             self.builder.check(self.no, FaultKind::Undefined, "a `noreturn` call returns");
         }
         self.receive(site.result, result, convention.result)
-    }
-
-    fn call_unseen(&mut self, name: &str, pointer: Option<Value>, site: &Site<'a>) -> Flow<Lanes> {
-        if site.arguments.iter().any(|(_, attributes)| attributes.has("byval"))
-            || name.ends_with("setjmp")
-            || name.ends_with("longjmp")
-        {
-            return unsupported(format!("this call of `@{name}`"));
-        }
-        let never_returns = site.attributes.has("noreturn");
-        if self.lowering.is_compiled() && never_returns && is_panic(name) {
-            self.builder.fault(FaultKind::Panic, format!("`{name}` is called"));
-            return self.poison(site.result);
-        }
-        self.check_assumptions(name, &site.attributes, &site.arguments)?;
-        let flagged = !self.lowering.is_compiled();
-        let mut arguments: Vec<Value> = pointer.into_iter().collect();
-        for ((argument, _), lanes) in site.arguments.iter().zip(&site.values) {
-            arguments.push(self.send(&argument.ty, lanes, flagged, Receiver::Extern));
-        }
-        let (callee, ty) = (describe(name, site), self.lowering.passed_type(site.result, flagged));
-        let result = self.call_extern(callee, &arguments, ty);
-        if never_returns {
-            self.builder.fault(FaultKind::Exit, format!("`{name}` does not return"));
-        }
-        match site.arguments.iter().position(|(argument, own)| own.has("returned") && argument.ty == *site.result) {
-            Some(at) => Ok(site.values[at].clone()),
-            None => self.receive(site.result, result, flagged),
-        }
     }
 
     /// Calls a function whose address either side takes if the pointer is that address, and otherwise an extern.
@@ -218,34 +189,4 @@ impl<'a> Frame<'a, '_> {
         };
         Ok(merged.into_iter().map(&mut read).collect())
     }
-}
-
-fn is_panic(name: &str) -> bool {
-    name == "abort"
-        || name.starts_with("__assert")
-        || (name.starts_with('_') && ["panic", "_fail"].iter().any(|word| name.contains(word)))
-}
-
-/// An extern, as far as attributes describe it. The trace cannot say that a call leaves only some memory alone, so no
-/// counterexample may rest on a call that promises that.
-fn describe(name: &str, site: &Site) -> ir::Extern {
-    let effects = MemoryEffects::of(&site.attributes);
-    let is_isolated = effects.arguments == Access::NONE && effects.other == Access::NONE;
-    let is_pure =
-        effects == MemoryEffects::NONE && site.attributes.has("willreturn") && site.attributes.has("nounwind");
-    let limits = |(_, own): &(_, Attributes)| {
-        Access::allowed_by(own) != Access::ANY || ["nocapture", "captures", "noalias"].iter().any(|n| own.has(n))
-    };
-    let is_described = is_pure
-        || (effects.inaccessible == Access::ANY
-            && (is_isolated || (effects == MemoryEffects::ANY && !site.arguments.iter().any(limits))));
-    let is_library = name.starts_with("__")
-        || name.starts_with("_Zn")
-        || name.starts_with("_Zd")
-        || (!name.contains('_') && LIBRARY_PREFIXES.split(' ').any(|prefix| name.starts_with(prefix)));
-    let is_free = (is_described && !site.flags.has("noalias") && !is_library) || site.attributes.has("noreturn");
-    let name = if name.is_empty() { "call through a pointer" } else { name };
-    let mut callee = ir::Extern::new(name, if is_free { Chooser::Caller } else { Chooser::Unseen });
-    (callee.pure, callee.isolated) = (is_pure, is_isolated);
-    callee
 }

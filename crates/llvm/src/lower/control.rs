@@ -3,12 +3,13 @@
 use equiv_ir::{self as ir, Builder, Compare, FaultKind, Value, Variable};
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::bits::Partial;
 use super::lanes::{Lane, Lanes, lane_types, scalar_type};
 use super::lifetimes::Lifetime;
 use super::signatures::{Passing, Receiver};
 use super::{Flow, Lowering, Stop, invalid};
 use crate::Error;
-use crate::analysis::{Origins, is_demanded};
+use crate::analysis::{Origins, is_demanded, is_recursive};
 use crate::ast::{Block, Function, Inst, Opcode, Operation, Type};
 
 /// The variables that hold each lane of a phi node or a stack slot.
@@ -19,6 +20,8 @@ pub(super) struct Frame<'a, 'b> {
     pub function: &'a Function,
     /// Whether it is the compared function.
     pub is_root: bool,
+    /// Whether the checked code may call it.
+    pub is_called: bool,
     pub origins: Origins<'a>,
     pub builder: Builder,
     /// The constant conditions, each a single value so that flags can be folded as they are made.
@@ -27,8 +30,12 @@ pub(super) struct Frame<'a, 'b> {
     pub values: FxHashMap<&'a str, (Type, Lanes)>,
     pub holders: FxHashMap<&'a str, Holder>,
     pub lifetimes: Vec<Lifetime<'a>>,
-    /// Holds whether a call has been made that may run unseen code.
-    pub has_called: Variable,
+    pub partials: FxHashMap<&'a str, Partial>,
+    pub loans: Vec<(&'a str, Variable)>,
+    /// Whether, so far, `undef` may have leaked, an object may have been freed, and a stack object has escaped.
+    pub has_leaked: Variable,
+    pub has_freed: Variable,
+    pub has_escaped: Variable,
     pub traces_scopes: bool,
     blocks: FxHashMap<&'a str, &'a Block>,
     pub loop_headers: FxHashSet<&'a str>,
@@ -43,10 +50,19 @@ impl<'a, 'b> Frame<'a, 'b> {
         builder.set_span(lowering.span(&function.name_range));
         let [no, yes] = [0, 1].map(|bit| builder.constant(bit, lowering.module.types.bool()));
         let blocks: FxHashMap<_, _> = function.blocks.iter().map(|block| (block.name.as_str(), block)).collect();
-        let has_called = builder.variable(None, lowering.module.types.bool());
-        builder.set(has_called, no);
+        let is_called = function.name != lowering.root.name || is_recursive(lowering.file, function);
+        let [has_leaked, has_freed, has_escaped] = [lowering.known.leaks, lowering.frees, false].map(|by_caller| {
+            let flag = builder.variable(None, lowering.module.types.bool());
+            builder.set(flag, if by_caller && is_called { yes } else { no });
+            flag
+        });
         let mut frame = Self {
-            has_called,
+            is_called,
+            has_leaked,
+            has_freed,
+            has_escaped,
+            partials: FxHashMap::default(),
+            loans: Vec::new(),
             lifetimes: Vec::new(),
             traces_scopes: false,
             is_root: function.name == lowering.root.name,
@@ -58,13 +74,14 @@ impl<'a, 'b> Frame<'a, 'b> {
             yes,
             values: FxHashMap::default(),
             holders: FxHashMap::default(),
-            loop_headers: loop_headers(function, &blocks),
+            loop_headers: loop_headers(function),
             blocks,
             reached: FxHashMap::default(),
             pending: Vec::new(),
         };
         frame.count_loops();
         frame.declare_lifetimes();
+        frame.declare_loans();
         frame.traces_scopes = frame.shares_scopes();
         let started = frame.start();
         frame.settle(started, &function.name_range)?;
@@ -165,8 +182,12 @@ impl<'a, 'b> Frame<'a, 'b> {
             }
             _ => self.operation(operation)?,
         };
-        if let (Opcode::Alloca(_), Some(name), [lane]) = (&operation.opcode, &inst.name, &lanes[..]) {
-            self.note_alloca(name, Some(lane.value));
+        self.note_escapes(operation);
+        match (&operation.opcode, inst.name.as_deref(), &mut lanes[..]) {
+            (Opcode::Alloca(_), Some(name), [lane]) => self.note_alloca(name, Some(lane.value)),
+            (Opcode::GetElementPtr(_), Some(name), [lane]) => self.check_freed_base(name, operation, *lane)?,
+            (_, Some(name), [lane]) if ty.is_int() => *lane = self.follow_bits(name, operation, *lane)?,
+            _ => {}
         }
         if let [lane] = lanes[..]
             && lane.poison != self.no
@@ -278,10 +299,11 @@ impl<'a, 'b> Frame<'a, 'b> {
         }
         let lanes = value.map_or(Ok(Lanes::new()), |value| self.operand(value))?;
         self.check_returned(&lanes);
+        if let Some((value, align)) = value.zip(function.result_attributes.get("align")) {
+            self.check_declared_alignment(value, align.number())?;
+        }
         let lanes = self.constrain(&function.result, lanes, &function.result_attributes, "the result")?;
-        let is_only_root = self.is_root
-            && !function.insts().any(|inst| inst.operation.direct_call().is_some_and(|call| call.0 == function.name));
-        let receiver = if is_only_root { Receiver::Outside } else { Receiver::Inside };
+        let receiver = if self.is_called { Receiver::Inside } else { Receiver::Outside };
         let sent = self.send(&function.result, &lanes, self.lowering.convention(function).result, receiver);
         self.builder.ret(sent);
         Ok(())
@@ -289,9 +311,10 @@ impl<'a, 'b> Frame<'a, 'b> {
 }
 
 /// The targets of the back edges of a depth-first search.
-fn loop_headers<'a>(function: &'a Function, blocks: &FxHashMap<&'a str, &'a Block>) -> FxHashSet<&'a str> {
+pub(super) fn loop_headers<'a>(function: &'a Function) -> FxHashSet<&'a str> {
+    let blocks: FxHashMap<&str, &Block> = function.blocks.iter().map(|block| (block.name.as_str(), block)).collect();
     let successors = |block: &'a Block| block.insts.last().map_or(&[][..], |last| last.operation.targets()).iter();
-    let entry = &function.blocks[0];
+    let Some(entry) = function.blocks.first() else { return FxHashSet::default() };
     let (mut headers, mut is_open) = (FxHashSet::default(), FxHashMap::from_iter([(entry.name.as_str(), true)]));
     let mut stack = vec![(entry, successors(entry))];
     while let Some((block, rest)) = stack.last_mut() {

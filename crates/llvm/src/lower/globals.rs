@@ -1,16 +1,19 @@
 //! Globals and their initial contents.
 
+use std::hash::BuildHasher;
+
 use equiv_ir::{self as ir, Op, Sharing};
+use rustc_hash::FxBuildHasher;
 
 use super::{Flow, Frame, Lowering, invalid, unsupported};
 use crate::analysis::{address_taken, reachable, sharing};
-use crate::ast::{Opcode, Operand, Symbol, Type, Value};
+use crate::ast::{File, Opcode, Operand, Symbol, Type, Value};
 
 /// The initialised part of a global is kept as bytes, so it is limited to this many.
 const MAX_IMAGE_BYTES: u64 = 1 << 24;
 
 impl<'a> Lowering<'a> {
-    fn sharing(&self, name: &str) -> Sharing {
+    pub(super) fn sharing(&self, name: &str) -> Sharing {
         self.unit.sharing.get_or_init(|| sharing(self.file)).get(name).copied().unwrap_or(Sharing::Public)
     }
 
@@ -73,8 +76,8 @@ impl<'a> Lowering<'a> {
         let Some(initializer) = self.file.global(name).and_then(|global| global.initializer.as_ref()) else {
             return Ok(());
         };
-        if matches!(initializer.value, Value::Undef) {
-            return unsupported(format!("the global `@{name}`, which starts as `undef`"));
+        if initializer.holds_undef() {
+            self.note_undef_in(name)?;
         }
         let mut contents = ir::Image::default();
         self.write(initializer, 0, &mut contents, pending)?;
@@ -84,13 +87,28 @@ impl<'a> Lowering<'a> {
         Ok(())
     }
 
+    /// A variable is read as if it held no `undef`, which does no harm only if its initialiser is never compared.
+    fn note_undef_in(&mut self, name: &str) -> Flow<()> {
+        let hash = |file: &File| FxBuildHasher.hash_one(file.global(name).map(|global| &global.initializer));
+        if self.sharing(name) == Sharing::Constant {
+            self.found.strays = true;
+        } else if self.other_file().map(hash) != Some(hash(self.file)) {
+            return unsupported(format!(
+                "`undef` in the initialiser of `@{name}`, which the other version does not share"
+            ));
+        }
+        Ok(())
+    }
+
     fn write(&mut self, constant: &'a Operand, at: u64, image: &mut ir::Image, pending: &mut Vec<&'a str>) -> Flow<()> {
         let refused = || unsupported(format!("an initialiser of type `{}` that is not modelled", constant.ty));
         let bytes = match &constant.value {
             _ if !self.file.layout.is_modelled || at > MAX_IMAGE_BYTES => return refused(),
             Value::Zero => return Ok(()),
-            // Compilers write `undef` for padding, and emit zeros for it.
-            Value::Undef if *constant.ty.part(0).unwrap_or(&constant.ty) == Type::Int(8) => return Ok(()),
+            Value::Undef if let Some(size) = self.file.layout.store_size(&constant.ty) => {
+                image.undefined.push(at..at + size);
+                return Ok(());
+            }
             Value::Bytes(bytes) => bytes.clone(),
             Value::Bits(bits) if let Some(width @ ..=128) = constant.ty.bits() => {
                 bits.to_le_bytes()[..width.div_ceil(8) as usize].to_vec()

@@ -6,7 +6,7 @@ use super::calls::Site;
 use super::floats::float_operation;
 use super::lanes::{Lane, Lanes};
 use super::{Flow, Frame, unsupported};
-use crate::analysis::{Access, Origin};
+use crate::analysis::{Access, MemoryEffects, Origin};
 use crate::ast::{Attribute, Attributes, Operand, Type};
 
 impl<'a> Frame<'a, '_> {
@@ -40,9 +40,12 @@ impl<'a> Frame<'a, '_> {
             _ if !bundles.is_empty() => return unknown(),
             (["expect" | "ssa", ..], [_, ..]) => return Ok(site.values[0].clone()),
             (["threadlocal", "address", ..], [_]) => return Ok(scalars),
+            (["trap" | "ubsantrap"], _) if self.function.attributes.has("willreturn") => {
+                self.builder.fault(FaultKind::Undefined, "a `willreturn` function traps")
+            }
             (["trap" | "ubsantrap"], _) => self.builder.fault(FaultKind::Panic, "trap"),
             ([kind @ ("memcpy" | "memmove" | "memset"), rest @ ..], [first, second, size, _])
-                if rest.first() != Some(&"element") =>
+                if !matches!(rest.first(), Some(&"element" | &"pattern")) =>
             {
                 if site.arguments[3].0.integer() != Some(0) {
                     return unsupported(format!("a volatile `llvm.{kind}`"));
@@ -114,7 +117,13 @@ impl<'a> Frame<'a, '_> {
             operands.iter().skip(1).map(|number| Some(number.integer()? as i128)).collect();
         match (tag, operands.first(), numbers) {
             ("ignore" | "cold", ..) => Ok(()),
+            ("align", _, Some(numbers)) if numbers.iter().any(|number| number.count_ones() != 1) => {
+                unsupported("an assumed alignment that is not a power of two")
+            }
             ("noundef" | "nonnull" | "align" | "dereferenceable", Some(value), Some(numbers)) if numbers.len() < 2 => {
+                if let ("align", &[align]) = (tag, &numbers[..]) {
+                    self.check_declared_alignment(value, align as u64)?;
+                }
                 let attributes =
                     Attributes(vec![Attribute { numbers, ..Attribute::named(tag) }, Attribute::named("noundef")]);
                 let lanes = self.operand(value)?;
@@ -133,7 +142,11 @@ impl<'a> Frame<'a, '_> {
         let address = |frame: &mut Self, position: usize, lane: Lane, access: Access| {
             let flags = lane.parts().map(|flag| if flag == lane.value { flag } else { frame.and(flag, is_used) });
             let pointer = frame.defined(Lane::from_parts(flags), "an address");
-            frame.check_promises_of_access(site.arguments[position].0, access, false)?;
+            let (argument, own) = &site.arguments[position];
+            if !MemoryEffects::of(&site.attributes).arguments.and(Access::allowed_by(own)).allows(access) {
+                frame.forbid(is_used, FaultKind::Undefined, "a call does what its attributes say it does not");
+            }
+            frame.check_promises_of_access(argument, access, is_used)?;
             frame.require_accessible(pointer, size, 1, access.write);
             frame.trace_scopes(&site.flags, access, pointer, size);
             Ok(pointer)
@@ -145,6 +158,7 @@ impl<'a> Frame<'a, '_> {
             let unsettled = if is_local { self.or(source.undef, source.tainted) } else { source.tainted };
             self.forbid_taint(Lane { tainted: unsettled, ..source });
             let (is_undefined, byte) = (self.expose(source), self.resize(source.value, false, 8));
+            self.note_undef_at(site.arguments[0].0, source.undef);
             let (mark, is_defined) = (self.resize(source.poison, true, 8), self.not(is_undefined));
             let operands = [to, self.select(is_undefined, mark, byte), size, self.resize(is_defined, true, 8)];
             self.builder.effect(Op::MemSet, &operands);
@@ -152,7 +166,13 @@ impl<'a> Frame<'a, '_> {
         }
         let from = address(self, 1, source, Access::READ)?;
         if self.is_marked(site.arguments[1].0) {
-            self.note_undef_at(site.arguments[0].0);
+            self.note_copy_of_undef(site.arguments[0].0);
+        } else if self.lowering.known.leaks {
+            let has_leaked = self.builder.get(self.has_leaked);
+            self.note_undef_at(site.arguments[0].0, has_leaked);
+        }
+        if kind == "memmove" && site.arguments.iter().any(|(_, own)| own.has("noalias")) {
+            return unsupported("`noalias` on an argument of `memmove`");
         }
         if kind == "memcpy" {
             let overlaps = self.overlap_in_part(to, from, size);
@@ -172,6 +192,11 @@ impl<'a> Frame<'a, '_> {
         self.unless(overlaps, is_same)
     }
 
+    fn check_promises_of_library_call(&mut self, name: &str, site: &Site<'a>) -> Flow<()> {
+        let known = Attributes(vec![Attribute::named("nounwind"), Attribute::named("willreturn")]);
+        self.check_promises_of_call(name, &known.joined(Some(&site.attributes)), &site.arguments)
+    }
+
     /// A call of a function of the C library, if it is one that is modelled.
     pub(super) fn library_call(&mut self, name: &str, site: &Site<'a>) -> Flow<Option<Lanes>> {
         let types: Vec<&Type> = site.arguments.iter().map(|(argument, _)| &argument.ty).collect();
@@ -179,17 +204,14 @@ impl<'a> Frame<'a, '_> {
         let result = match (name, site.result, types.as_slice()) {
             ("malloc", Type::Ptr, [Type::Int(64)]) => {
                 let size = self.defined(lanes[0], "a size");
-                self.lowering.found_stray_undef = true;
+                self.lowering.found.strays = true;
+                self.check_promises_of_library_call(name, site)?;
                 self.allocate(Storage::Heap, size)
             }
             ("free", Type::Void, [Type::Ptr]) => {
                 let pointer = self.defined(lanes[0], "a pointer that is freed");
-                self.check_promises_of_call(
-                    name,
-                    &Attributes(vec![Attribute::named("nounwind"), Attribute::named("willreturn")])
-                        .joined(Some(&site.attributes)),
-                    &site.arguments,
-                )?;
+                self.check_promises_of_library_call(name, site)?;
+                self.builder.set(self.has_freed, self.yes);
                 self.builder.effect(Op::Free(Storage::Heap), &[pointer]);
                 return Ok(Some(Lanes::new()));
             }

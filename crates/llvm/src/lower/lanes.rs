@@ -141,6 +141,20 @@ impl Frame<'_, '_> {
         self.builder.emit(Op::Select, &[condition, then, otherwise], self.builder.type_of(then))
     }
 
+    /// A condition that changes as the function runs.
+    pub(super) fn flag(&mut self, initial: bool) -> ir::Variable {
+        let flag = self.builder.variable(None, self.lowering.module.types.bool());
+        self.builder.set(flag, if initial { self.yes } else { self.no });
+        flag
+    }
+
+    /// Sets a flag if the condition holds.
+    pub(super) fn raise(&mut self, flag: ir::Variable, condition: Value) {
+        let before = self.builder.get(flag);
+        let after = self.or(before, condition);
+        self.builder.set(flag, after);
+    }
+
     /// Stops with a fault if the condition holds.
     pub(super) fn forbid(&mut self, condition: Value, kind: FaultKind, message: &str) {
         if condition != self.no {

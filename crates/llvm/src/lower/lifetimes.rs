@@ -2,9 +2,10 @@
 
 use equiv_ir::{FaultKind, Op, Value, Variable};
 
+use super::calls::Site;
 use super::{Flow, Frame, unsupported};
-use crate::analysis::{Origin, is_lifetime_marker, writes_through_loaded_pointer};
-use crate::ast::{Function, Opcode, Operand, Type};
+use crate::analysis::{Access, MemoryEffects, Origin, is_lifetime_marker, writes_through_loaded_pointer};
+use crate::ast::{Attributes, Function, Opcode, Operand, Operation, Type};
 
 const DEAD_WRITE: &str = "a write to a stack object outside its lifetime";
 
@@ -42,6 +43,7 @@ impl<'a> Frame<'a, '_> {
 
     /// An object whose lifetime has a start is dead until then. A slot has no address.
     pub(super) fn note_alloca(&mut self, name: &str, address: Option<Value>) {
+        self.end_loan(name);
         if let Some(lifetime) = self.lifetime(name) {
             self.builder.set(lifetime.is_dead, if lifetime.has_start { self.yes } else { self.no });
             address.into_iter().for_each(|address| self.builder.set(lifetime.address, address));
@@ -61,6 +63,7 @@ impl<'a> Frame<'a, '_> {
             Some((Opcode::Alloca(ty), [])) => {
                 let (pointer, size) = (self.scalar(object)?.value, self.size_of(ty).map(|size| self.size(size))?);
                 self.fill_undefined(pointer, size, is_end);
+                self.end_loan(object.local().unwrap_or_default());
                 Ok(())
             }
             _ => unsupported("the lifetime of something other than a fixed `alloca`"),
@@ -96,8 +99,35 @@ impl<'a> Frame<'a, '_> {
         any
     }
 
+    fn is_in_frame(&self, origin: &Origin) -> bool {
+        matches!(origin, Origin::Stack(_))
+            || matches!(origin, Origin::Param(at) if self.function.params[*at].attributes.has("byval"))
+    }
+
+    pub(super) fn note_escapes(&mut self, operation: &'a Operation) {
+        if self.origins.captured_by(operation, self.lowering.file).iter().any(|origin| self.is_in_frame(origin)) {
+            self.builder.set(self.has_escaped, self.yes);
+        }
+    }
+
+    /// `tail` promises that the callee leaves the caller's stack alone.
+    pub(super) fn check_tail_call(&mut self, site: &Site<'a>) -> Flow<()> {
+        let effects = MemoryEffects::of(&site.attributes);
+        let lends = |(argument, own): &(&'a Operand, Attributes)| {
+            !own.has("byval") && self.origins.of(argument).iter().any(|origin| self.is_in_frame(origin))
+        };
+        if effects.arguments != Access::NONE && site.arguments.iter().any(lends) {
+            return unsupported("a `tail` call that is given a stack object");
+        }
+        if effects.other != Access::NONE && !self.lowering.is_old() {
+            let has_escaped = self.builder.get(self.has_escaped);
+            self.forbid(has_escaped, FaultKind::Unsupported, "a `tail` call after a stack object has escaped");
+        }
+        Ok(())
+    }
+
     /// A callee does not know which of its caller's objects are dead, so it must have no way to write one.
-    pub(super) fn check_lifetimes_at_call(&mut self, site: &super::calls::Site<'a>, callee: Option<&'a Function>) {
+    pub(super) fn check_lifetimes_at_call(&mut self, site: &Site<'a>, callee: Option<&'a Function>) {
         const REACHED: &str = "a call that may write to a stack object outside its lifetime";
         for ((argument, _), lanes) in site.arguments.iter().zip(&site.values) {
             if let (Type::Ptr, [lane]) = (&argument.ty, &lanes[..]) {

@@ -1,16 +1,15 @@
 //! Stack objects, loads and stores.
-//!
-//! Memory says only whether a bit is defined. Where it may hold `undef` as well as poison, the bit's own value tells
-//! them apart: fresh objects are filled with undefined zeros, and poison is stored as undefined ones. Where that mark is
-//! lost, as it is in the interpreter, poison reads back as tainted, which is only less precise.
 
 use equiv_ir::{self as ir, Arith, Binary, Compare, FaultKind, Op, Storage, Value};
 
+use super::bits::Partial;
 use super::lanes::{Lane, Lanes, lane_types, scalar_type};
 use super::{Flow, Frame, unsupported};
 use crate::analysis::{Access, Origin};
 use crate::ast::{Attributes, Opcode, Operand, Type};
 use crate::layout::DataLayout;
+
+const MALLOC_ALIGNMENT: u64 = 16;
 
 impl<'a> Frame<'a, '_> {
     pub(super) fn layout(&self) -> Flow<&'a DataLayout> {
@@ -48,8 +47,6 @@ impl<'a> Frame<'a, '_> {
             self.forbid(is_huge, FaultKind::Excluded, "an object larger than memory");
             size = self.binary(Binary::Mul, size, count);
         }
-        let is_shared = |origin: &Origin| matches!(origin, Origin::Stack(name) if !self.is_lent_to_extern(name));
-        self.lowering.found_stray_undef |= self.origins.captured.iter().any(is_shared);
         Ok(self.allocate(Storage::Stack, size))
     }
 
@@ -64,12 +61,6 @@ impl<'a> Frame<'a, '_> {
         self.builder.effect(Op::MemSet, &[pointer, mark, size, mask]);
     }
 
-    /// Notes that `undef` may be written here. If the caller can see that, poison must be told from it everywhere.
-    pub(super) fn note_undef_at(&mut self, pointer: &'a Operand) {
-        let is_visible = self.origins.of(pointer).iter().any(|origin| !matches!(origin, Origin::Stack(_)));
-        self.lowering.found_visible_undef |= is_visible;
-    }
-
     /// A `byval` parameter points at a copy of the argument.
     pub(super) fn copy_if_by_value(&mut self, lanes: Lanes, attributes: &Attributes) -> Flow<Lanes> {
         let (Some(ty), &[lane]) = (attributes.get("byval").and_then(|byval| byval.ty.as_ref()), &lanes[..]) else {
@@ -80,38 +71,6 @@ impl<'a> Frame<'a, '_> {
         let copy = self.emit(Op::Alloc(Storage::Stack), &[size], &Type::Ptr);
         self.builder.effect(Op::MemCopy, &[copy, source, size]);
         Ok(vec![self.plain(copy)])
-    }
-
-    /// An extern may write any bits, defined or not, so what it has been lent no longer carries the mark of `undef`.
-    fn is_lent_to_extern(&self, object: &str) -> bool {
-        self.function.insts().filter_map(|inst| inst.operation.direct_call()).any(|(name, arguments)| {
-            let is_extern =
-                !name.starts_with("llvm.") && self.lowering.file.function(name).is_some_and(|f| f.blocks.is_empty());
-            is_extern && arguments.iter().any(|argument| self.origins.of(argument).contains(&Origin::Stack(object)))
-        })
-    }
-
-    /// Whether the undefined bits at a pointer are marked as poison or `undef`. Otherwise all are poison.
-    pub(super) fn is_marked(&self, pointer: &'a Operand) -> bool {
-        self.origins.of(pointer).into_iter().any(|origin| match origin {
-            Origin::Stack(_) => true,
-            Origin::Global(_) => false,
-            Origin::Param(_) if self.is_root => false,
-            Origin::Param(_) | Origin::Unknown => self.lowering.has_stray_undef,
-        })
-    }
-
-    /// Whether the marks at a pointer still hold.
-    fn marks_hold(&mut self, pointer: &'a Operand) -> Value {
-        let mut origins = self.origins.of(pointer).into_iter();
-        if !self.is_marked(pointer) {
-            self.no
-        } else if origins.all(|origin| matches!(origin, Origin::Stack(name) if self.is_lent_to_extern(name))) {
-            let has_called = self.builder.get(self.has_called);
-            self.not(has_called)
-        } else {
-            self.yes
-        }
     }
 
     pub(super) fn require_accessible(&mut self, pointer: Value, size: Value, align: u64, write: bool) {
@@ -137,7 +96,12 @@ impl<'a> Frame<'a, '_> {
                 let Opcode::Alloca(ty) = &operation.opcode else { return None };
                 Some(operation.flags.get("align").map_or_else(|| layout.alignment(ty), |align| align.number()))
             }
-            _ => None,
+            Origin::Param(at) => {
+                let attributes = &self.function.params[at].attributes;
+                let ty = attributes.get("byval")?.ty.as_ref()?;
+                Some(attributes.get("align").map_or_else(|| layout.alignment(ty), |align| align.number()))
+            }
+            Origin::Unknown => file.function("malloc").map(|_| MALLOC_ALIGNMENT),
         };
         if self.origins.of(pointer).into_iter().filter_map(declared).any(|declared| declared < align) {
             return unsupported("an access that is more aligned than its object is declared to be");
@@ -149,7 +113,7 @@ impl<'a> Frame<'a, '_> {
     fn access(&mut self, ty: &Type, pointer: &'a Operand, flags: &Attributes, access: Access) -> Flow<Value> {
         let layout = self.layout()?;
         let address = self.scalar(pointer).map(|lane| self.defined(lane, "an address"))?;
-        self.check_promises_of_access(pointer, access, true)?;
+        self.check_promises_of_access(pointer, access, self.yes)?;
         let size = self.size(layout.store_size(ty).unwrap_or(0));
         self.trace_scopes(flags, access, address, size);
         if access.write {
@@ -209,12 +173,9 @@ impl<'a> Frame<'a, '_> {
             }
         }
         let promised = Attributes(flags.0.iter().filter(|flag| flag.name != "align").cloned().collect());
-        if promised.forbid_poison() {
+        if promised.forbid_poison() && self.origins.slot(pointer).is_none() {
             // Any undefined bit is enough, so there is no need to know which.
-            lanes = lanes
-                .into_iter()
-                .map(|lane| Lane { undef: self.or(lane.undef, lane.tainted), tainted: self.no, ..lane })
-                .collect();
+            lanes.iter_mut().for_each(|lane| (lane.undef, lane.tainted) = (lane.tainted, self.no));
         }
         self.constrain(ty, lanes, &promised, "a loaded value")
     }
@@ -225,9 +186,11 @@ impl<'a> Frame<'a, '_> {
         let whole = self.emit(Op::Load, &[address], if ty.is_int() { &raw } else { ty });
         let value = if ty.is_int() { self.resize(whole, false, bits) } else { whole };
         let defined = self.emit(Op::LoadDefined, &[address], &raw);
+        let is_foreign = self.has_extra_bits(whole, defined, bits);
         let defined = self.resize(defined, false, bits);
         if marked == self.no {
-            return Lane { poison: self.compare_with(Compare::Ne, defined, -1), ..self.plain(value) };
+            let is_undefined = self.compare_with(Compare::Ne, defined, -1);
+            return Lane { poison: self.or(is_undefined, is_foreign), ..self.plain(value) };
         }
         let marks = if ty.is_int() { value } else { self.emit(Op::Load, &[address], &raw) };
         let unmarked = self.apply(Op::Unary(ir::Unary::Not), &[marks]);
@@ -235,13 +198,25 @@ impl<'a> Frame<'a, '_> {
         let (poison, is_undefined) =
             (self.compare_with(Compare::Ne, sound, -1), self.compare_with(Compare::Ne, defined, -1));
         let poison = if marked == self.yes { poison } else { self.select(marked, poison, is_undefined) };
+        let poison = self.or(poison, is_foreign);
         Lane { poison, tainted: self.unless(is_undefined, poison), ..self.plain(value) }
+    }
+
+    /// A type such as `i20` must be read from bytes that were written as that type, which set no bit beyond it.
+    fn has_extra_bits(&mut self, whole: Value, defined: Value, bits: u32) -> Value {
+        if bits.is_multiple_of(8) {
+            return self.no;
+        }
+        let (set, last) = (self.binary(Binary::And, whole, defined), self.like(whole, ir::interp::mask(bits) as i128));
+        self.compare(Compare::Ult, last, set)
     }
 
     fn volatile_event(&mut self, verb: &str, arguments: &[Value], ty: &Type, result: ir::TypeId) -> Value {
         let bytes = ty.bits().unwrap_or(8).div_ceil(8);
         let mut event = ir::Extern::new(format!("volatile {verb} of {bytes} bytes"), ir::Chooser::Caller);
         event.isolated = true;
+        // Only a write may be the last thing that a run does.
+        event.returns = (!self.lowering.is_compiled()).then_some(verb == "read");
         self.call_extern(event, arguments, result)
     }
 
@@ -268,8 +243,12 @@ impl<'a> Frame<'a, '_> {
             let lanes = rest.split_off(..own.lanes() as usize).unwrap_or_default().to_vec();
             let (lane, address) = (self.reinterpret(&own, lanes, &stored)?[0], self.at_offset(address, offset));
             if flags.has("volatile") {
+                self.note_undef_at(pointer, lane.undef);
                 self.volatile_store(address, lane, &stored);
+            } else if let Some(partial) = self.storable_bits(value, pointer) {
+                self.store_bits(pointer, address, lane, partial);
             } else {
+                self.note_undef_at(pointer, lane.undef);
                 self.store_cell(address, lane, &stored, self.is_marked(pointer));
             }
         }
@@ -291,7 +270,7 @@ impl<'a> Frame<'a, '_> {
         for (end, next) in ends.zip(next_starts).filter(|(end, next)| end < next) {
             let (gap, bytes) = (self.at_offset(address, end), self.size(next - end));
             self.fill_undefined(gap, bytes, false);
-            self.note_undef_at(pointer);
+            self.note_copy_of_undef(pointer);
         }
         Ok(())
     }
@@ -300,7 +279,7 @@ impl<'a> Frame<'a, '_> {
         let bits = ty.bits().unwrap_or(8).next_multiple_of(8);
         let mut value = if ty.is_int() { self.resize(lane.value, false, bits) } else { lane.value };
         let is_undefined = if marked { self.or(lane.poison, lane.undef) } else { self.expose(lane) };
-        if marked || self.lowering.module.marks_poison {
+        if marked || self.marks_everywhere() {
             self.forbid_taint(lane);
             let (zeros, ones) = (self.like(value, 0), self.constant(ir::interp::mask(bits), &Type::Int(bits)).value);
             let ones = if ty.is_int() {
@@ -312,8 +291,26 @@ impl<'a> Frame<'a, '_> {
             value = self.select(is_undefined, mark, value);
         }
         let is_defined = self.not(is_undefined);
-        let mask = self.resize(is_defined, true, bits);
+        // What a type such as `i20` leaves in the rest of its last byte is not specified.
+        let mask = self.resize(is_defined, true, ty.bits().unwrap_or(8));
+        let mask = self.resize(mask, false, bits);
         self.builder.effect(Op::Store, &[address, value, mask]);
+    }
+
+    /// The `undef` bits of a value, if they can be stored as they are.
+    fn storable_bits(&self, value: &Operand, pointer: &'a Operand) -> Option<Partial> {
+        let keeps_marks = self.is_on_stack(pointer) || (self.lowering.known.strays && self.lowering.known.is_masked);
+        self.partial(value).filter(|_| keeps_marks && value.ty.bits().is_some_and(|bits| bits % 8 == 0))
+    }
+
+    fn store_bits(&mut self, pointer: &'a Operand, address: Value, lane: Lane, partial: Partial) {
+        let is_spoilt = self.unless(partial.is_spoilt, lane.poison);
+        self.forbid_taint(Lane { tainted: is_spoilt, ..lane });
+        self.note_undef_at(pointer, lane.tainted);
+        let ones = self.like(lane.value, -1);
+        let [value, undefined] = [lane.value, partial.mask].map(|own| self.select(lane.poison, ones, own));
+        let defined = self.binary(Binary::Xor, undefined, ones);
+        self.builder.effect(Op::Store, &[address, value, defined]);
     }
 
     /// A device's registers are not objects, so the value is also stored only if there is one.

@@ -1,16 +1,20 @@
 //! Lowers one function and all that it reaches.
 
 mod aggregates;
+mod assumptions;
 mod attributes;
+mod bits;
 mod calls;
 mod casts;
 mod control;
+mod externs;
 mod floats;
 mod globals;
 mod integers;
 mod intrinsics;
 mod lanes;
 mod lifetimes;
+mod marks;
 mod memory;
 mod operands;
 mod pointers;
@@ -24,9 +28,11 @@ use std::ops::Range;
 use equiv_ir as ir;
 use rustc_hash::FxHashMap;
 
+use crate::analysis::reachable;
 use crate::ast::{File, Function};
 use crate::{Error, Lowered, Role, Unit};
 use control::Frame;
+use marks::Undef;
 
 /// The reason given where `undef` leaves a function.
 const EXPOSED_UNDEF: &str = "`undef` that is returned, stored or passed on";
@@ -64,8 +70,7 @@ pub(crate) fn lower(unit: &Unit, name: &str, role: Role) -> Result<Lowered, Erro
     if let Role::New { old: (old, old_name) } = role
         && let Ok(probe) = lower_with(old, old_name, Role::Old { new: (unit, name) }, Exposure::Probe, false)
     {
-        let is_probe = |inst: &ir::Inst| matches!(&inst.op, ir::Op::Check(fault) if &*fault.message == EXPOSED_UNDEF);
-        if probe.module.functions.values().flat_map(ir::Function::insts).any(is_probe) {
+        if checks_for(&probe.module, EXPOSED_UNDEF) {
             exposure = Exposure::NoPoison;
         }
         marks_poison = probe.module.marks_poison;
@@ -76,23 +81,29 @@ pub(crate) fn lower(unit: &Unit, name: &str, role: Role) -> Result<Lowered, Erro
 fn lower_with(unit: &Unit, name: &str, role: Role, exposure: Exposure, marks_poison: bool) -> Result<Lowered, Error> {
     let root = unit.file.function(name).filter(|function| !function.blocks.is_empty());
     let root = root.ok_or_else(|| Error { message: format!("no function `@{name}` is defined"), range: 0..0 })?;
-    let mut lowering = Lowering::new(unit, root, role, exposure);
-    lowering.module.marks_poison = marks_poison;
-    let mut function = lowering.run()?;
-    let leaves_undef = lowering.is_old() && (lowering.found_stray_undef || lowering.found_visible_undef);
-    if lowering.found_stray_undef || leaves_undef {
-        lowering =
-            Lowering { has_stray_undef: lowering.found_stray_undef, ..Lowering::new(unit, root, role, exposure) };
-        lowering.module.marks_poison = marks_poison || leaves_undef;
-        function = lowering.run()?;
+    // What one attempt finds out about `undef` changes how all of the next is lowered. It only ever grows.
+    let mut known = Undef::default();
+    loop {
+        let mut lowering = Lowering::new(unit, root, role, exposure, known);
+        lowering.module.marks_poison = marks_poison || (lowering.is_old() && (known.strays || known.is_copied_out));
+        let function = lowering.run()?;
+        let (progress, called_back, mut module) = (lowering.progress(), lowering.called_back(), lowering.module);
+        module.verify().map_err(|problem| Error {
+            message: format!("`@{name}` or a function that it calls is ill-formed: {problem}"),
+            range: root.name_range.clone(),
+        })?;
+        module.simplify();
+        lowering.found.leaks |= checks_for(&module, marks::LEAK);
+        if std::mem::replace(&mut known, lowering.found) == lowering.found {
+            return Ok(Lowered { module, function, progress, callbacks: lowering.callbacks, called_back });
+        }
     }
-    let (progress, called_back, mut module) = (lowering.progress(), lowering.called_back(), lowering.module);
-    module.verify().map_err(|problem| Error {
-        message: format!("`@{name}` or a function that it calls is ill-formed: {problem}"),
-        range: root.name_range.clone(),
-    })?;
-    module.simplify();
-    Ok(Lowered { module, function, progress, callbacks: lowering.callbacks, called_back })
+}
+
+/// Whether a check with this message is left.
+fn checks_for(module: &ir::Module, message: &str) -> bool {
+    let mut insts = module.functions.values().flat_map(ir::Function::insts);
+    insts.any(|inst| matches!(&inst.op, ir::Op::Check(fault) if &*fault.message == message))
 }
 
 /// A module under construction.
@@ -102,11 +113,11 @@ struct Lowering<'a> {
     root: &'a Function,
     role: Role<'a>,
     exposure: Exposure,
-    /// Whether a pointer of unknown origin may reach uninitialised memory; and whether this pass has found that it may.
-    has_stray_undef: bool,
-    found_stray_undef: bool,
-    /// Whether `undef` may be copied to memory that the caller can see.
-    found_visible_undef: bool,
+    /// What earlier attempts found out about `undef`, and what this one has.
+    known: Undef,
+    found: Undef,
+    /// Whether `free` may be called.
+    frees: bool,
     /// How many loops there are, how many must make progress, and whether some whole function must.
     loops: usize,
     marked_loops: usize,
@@ -121,7 +132,7 @@ struct Lowering<'a> {
 }
 
 impl<'a> Lowering<'a> {
-    fn new(unit: &'a Unit, root: &'a Function, role: Role<'a>, exposure: Exposure) -> Self {
+    fn new(unit: &'a Unit, root: &'a Function, role: Role<'a>, exposure: Exposure, known: Undef) -> Self {
         let mut module = ir::Module::default();
         module.undefined_inputs = !matches!(role, Role::Compiled);
         Self {
@@ -130,9 +141,9 @@ impl<'a> Lowering<'a> {
             root,
             role,
             exposure,
-            has_stray_undef: false,
-            found_stray_undef: false,
-            found_visible_undef: false,
+            known,
+            found: known,
+            frees: reachable(&unit.file, [root.name.as_str()]).contains("free"),
             callbacks: Vec::new(),
             loops: 0,
             marked_loops: 0,

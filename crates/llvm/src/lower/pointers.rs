@@ -1,10 +1,11 @@
 //! `getelementptr`, and the flags that make its result poison.
 
-use equiv_ir::{Arith, Binary, Compare, Op, Value};
+use equiv_ir::{Arith, Binary, Compare, FaultKind, Op, Value};
 
 use super::lanes::{Lane, Lanes};
 use super::{Flow, Frame, invalid, unsupported};
-use crate::ast::{self, Attributes, Operand, Type};
+use crate::analysis::is_only_accessed;
+use crate::ast::{self, Attributes, Operand, Operation, Type};
 
 /// What one index adds.
 #[derive(Clone, Copy)]
@@ -57,7 +58,7 @@ impl<'a> Frame<'a, '_> {
     }
 
     fn walk(&mut self, lanes: &[Lane], steps: &[Option<Step>], flags: &Attributes) -> Lane {
-        let (mut pointer, mut is_poison) = (lanes[0].value, self.no);
+        let (mut pointer, mut is_poison, mut total) = (lanes[0].value, self.no, None);
         for (step, index) in steps.iter().zip(&lanes[1..]).filter_map(|(step, index)| Some(((*step)?, index.value))) {
             let (count, scale) = match step {
                 Step::Bytes(bytes) => (self.size(bytes), 1),
@@ -72,10 +73,34 @@ impl<'a> Frame<'a, '_> {
                     is_poison = self.or(is_poison, is_cut);
                 }
             }
+            if flags.has("nusw") && !flags.has("inbounds") {
+                let scale = self.size(scale);
+                let mut sum = self.binary(Binary::Mul, count, scale);
+                if let Some(before) = total {
+                    let wraps = self.test(Op::Overflows { op: Arith::Add, signed: true }, &[before, sum]);
+                    (is_poison, sum) = (self.or(is_poison, wraps), self.binary(Binary::Add, before, sum));
+                }
+                total = Some(sum);
+            }
             pointer = self.emit(Op::PtrAdd { scale }, &[pointer, count], &Type::Ptr);
         }
         let lane = self.derived(pointer, lanes);
         self.poison_if(lane, is_poison)
+    }
+
+    /// An object that has been freed still has bounds, but they are forgotten. Any access is undefined all the same.
+    pub(super) fn check_freed_base(&mut self, name: &str, operation: &'a Operation, result: Lane) -> Flow<()> {
+        let is_bounded = operation.flags.has("inbounds") && operation.operands[0].ty == Type::Ptr;
+        if !self.lowering.frees || !is_bounded || is_only_accessed(self.function, name, 3) {
+            return Ok(());
+        }
+        let (base, byte) = (self.scalar(&operation.operands[0])?, self.size(1));
+        let is_live = self.test(Op::Accessible { align: 1, write: false }, &[base.value, byte]);
+        let (has_freed, is_null) = (self.builder.get(self.has_freed), self.is_null(base.value));
+        let doubt = self.and(has_freed, result.poison);
+        let doubt = [base.poison, is_live, is_null].into_iter().fold(doubt, |doubt, clear| self.unless(doubt, clear));
+        self.forbid(doubt, FaultKind::Unsupported, "`inbounds` on an object that may have been freed");
+        Ok(())
     }
 
     fn breaks_step(&mut self, flag: &str, flags: &Attributes, pointer: Value, count: Value, scale: u64) -> Value {

@@ -4,19 +4,19 @@
 //! promise matters only if NEW makes it and OLD does not: otherwise NEW breaks it only where OLD, which does the same,
 //! does too. Such a path is unsupported.
 
-use equiv_ir::{Compare, FaultKind, Op};
+use equiv_ir::{Compare, FaultKind, Op, Value};
 
 use super::lanes::Lane;
 use super::{Flow, Frame, unsupported};
 use crate::Role;
-use crate::analysis::{Access, MemoryEffects, Origin, reachable};
-use crate::ast::{Attributes, Call, Function, Opcode, Operand, Type};
+use crate::analysis::{Access, MemoryEffects, Origin};
+use crate::ast::{Attributes, Function, Operand, Type};
 
 /// Promises that hold of a function when they hold of all that it calls.
-const INHERITED: [&str; 5] = ["nounwind", "willreturn", "nofree", "nosync", "norecurse"];
+pub(super) const INHERITED: [&str; 5] = ["nounwind", "willreturn", "nofree", "nosync", "norecurse"];
 
 /// Promises that are not checked at all.
-const UNCHECKED: [&str; 4] = ["speculatable", "initializes", "dead_on_return", "dead_on_unwind"];
+pub(super) const UNCHECKED: [&str; 3] = ["initializes", "dead_on_return", "dead_on_unwind"];
 
 /// The function attributes that are modelled, or only guide the compiler.
 const KNOWN: &str = "nounwind willreturn nofree nosync norecurse speculatable noreturn mustprogress memory readnone \
@@ -27,7 +27,7 @@ const KNOWN: &str = "nounwind willreturn nofree nosync norecurse speculatable no
     sspstrong uwtable vscale_range unnamed_addr local_unnamed_addr section comdat partition personality \
     nocreateundeforpoison disable_sanitizer_instrumentation speculative_load_hardening fn_ret_thunk_extern";
 
-fn forbids_capture(attributes: &Attributes) -> bool {
+pub(super) fn forbids_capture(attributes: &Attributes) -> bool {
     attributes.has("nocapture")
         || attributes.get("captures").is_some_and(|c| !c.words.iter().any(|word| word.ends_with("provenance")))
 }
@@ -47,6 +47,11 @@ fn allowed(function: &Function, origin: Origin) -> Access {
     }
 }
 
+fn abi(function: &Function) -> Vec<[bool; 3]> {
+    let params = function.params.iter().map(|param| &param.attributes);
+    params.chain([&function.result_attributes]).map(Attributes::abi).collect()
+}
+
 pub(super) fn check_known(attributes: &Attributes) -> Flow<()> {
     let is_known = |attribute: &&crate::ast::Attribute| match attribute.words.first().map(String::as_str) {
         value if attribute.name.starts_with("\"denormal-fp-math") => {
@@ -63,7 +68,7 @@ pub(super) fn check_known(attributes: &Attributes) -> Flow<()> {
 
 impl<'a> Frame<'a, '_> {
     /// The version whose promises need no check: OLD's, or for code that no source promises anything of, none.
-    fn trusted(&self) -> Option<&'a Function> {
+    pub(super) fn trusted(&self) -> Option<&'a Function> {
         match self.lowering.role {
             Role::New { .. } => self.lowering.counterpart(self.function),
             _ => Some(self.function),
@@ -90,12 +95,28 @@ impl<'a> Frame<'a, '_> {
             MemoryEffects::of(&function.attributes).and(MemoryEffects::READ) == MemoryEffects::of(&function.attributes);
         // A function that must make progress and cannot, must return.
         let is_implied = old.is_some_and(|old| old.attributes.has("mustprogress")) && is_read_only;
-        let added = [("speculatable", true), ("mustprogress", may_loop), ("willreturn", may_loop && !is_implied)];
+        let added = [
+            ("speculatable", true),
+            ("nocreateundeforpoison", true),
+            ("mustprogress", may_loop),
+            ("willreturn", may_loop && !is_implied),
+        ];
         if let Some((name, _)) = added.into_iter().find(|(name, doubtful)| *doubtful && self.adds(name)) {
             return self.unproved(name);
         }
         if function.result_attributes.has("noalias") && !old.is_some_and(|old| old.result_attributes.has("noalias")) {
             return self.unproved("noalias");
+        }
+        if !function.attributes.has("willreturn") && old.is_some_and(|old| self.marks_more_loops(old)) {
+            return self.unproved("llvm.loop.mustprogress");
+        }
+        if old.is_some_and(|old| !function.internal && abi(old) != abi(function)) {
+            return unsupported(format!("a change to how values are passed to or from `@{}`", function.name));
+        }
+        // The final contents of such an argument are compared, though they need not agree.
+        if self.lowering.is_old() && function.params.iter().any(|param| param.attributes.has("dead_on_return")) {
+            let unit = self.lowering.module.types.unit();
+            self.uninterpreted("the attribute `dead_on_return`", &[], unit);
         }
         for (at, param) in function.params.iter().enumerate() {
             let before = old.and_then(|old| old.params.get(at)).map_or(&none, |param| &param.attributes);
@@ -115,19 +136,26 @@ impl<'a> Frame<'a, '_> {
         Ok(())
     }
 
-    /// `certain` says that the access does happen when this point is reached.
-    pub(super) fn check_promises_of_access(&mut self, pointer: &'a Operand, access: Access, certain: bool) -> Flow<()> {
+    /// `happens` says whether the access is sure to happen; a callee's never is.
+    pub(super) fn check_promises_of_access(
+        &mut self,
+        pointer: &'a Operand,
+        access: Access,
+        happens: Value,
+    ) -> Flow<()> {
         let is_constant = |origin: &Origin| matches!(origin, Origin::Global(name) if self.lowering.file.global(name).is_some_and(|g| g.constant));
         let mut origins = self.origins.of(pointer);
         let is_forbidden = |origin: &Origin| !is_constant(origin) && !allowed(self.function, *origin).allows(access);
-        if certain && !origins.is_empty() && !origins.contains(&Origin::Unknown) && origins.iter().all(is_forbidden) {
+        let (is_own, is_known) = (happens != self.no, !origins.is_empty() && !origins.contains(&Origin::Unknown));
+        if is_own && is_known && origins.iter().all(is_forbidden) {
             let verb = if access.write { "writes" } else { "reads" };
-            self.builder.check(
-                self.no,
-                FaultKind::Undefined,
-                format!("the function {verb} memory that its attributes say it does not"),
-            );
+            let message = format!("the function {verb} memory that its attributes say it does not");
+            self.forbid(happens, FaultKind::Undefined, &message);
             return Ok(());
+        }
+        // OLD need not make the same access, so it may keep the promise where this breaks it.
+        if is_own && is_known && !self.lowering.is_old() && origins.iter().any(is_forbidden) {
+            return unsupported(format!("whether an access keeps the promises of `@{}`", self.function.name));
         }
         if origins.contains(&Origin::Unknown) {
             origins.extend(self.origins.captured.iter().copied());
@@ -158,7 +186,7 @@ impl<'a> Frame<'a, '_> {
         for (argument, own) in arguments {
             let access = effects.arguments.and(Access::allowed_by(own));
             for part in [Access::READ, Access::WRITE].into_iter().filter(|part| access.allows(*part)) {
-                self.check_promises_of_access(argument, part, false)?;
+                self.check_promises_of_access(argument, part, self.no)?;
             }
         }
         let elsewhere = MemoryEffects { arguments: Access::NONE, ..effects };
@@ -167,54 +195,6 @@ impl<'a> Frame<'a, '_> {
             Ok(())
         } else {
             self.unproved("memory")
-        }
-    }
-
-    /// What NEW assumes of an extern, OLD must assume too, at each call that this one could match.
-    pub(super) fn check_assumptions(
-        &self,
-        name: &str,
-        attributes: &Attributes,
-        arguments: &[(&'a Operand, Attributes)],
-    ) -> Flow<()> {
-        let Role::New { old: (old, root) } = self.lowering.role else { return Ok(()) };
-        let declared = old.file.function(name);
-        let operations = reachable(&old.file, [root])
-            .into_iter()
-            .filter_map(|name| old.file.function(name))
-            .flat_map(Function::insts)
-            .map(|inst| &inst.operation);
-        let named = operations.filter(|operation| operation.direct_call().map_or("", |call| call.0) == name);
-        let calls: Vec<&Call> = named
-            .filter_map(|operation| if let Opcode::Call(call) = &operation.opcode { Some(&**call) } else { None })
-            .collect();
-        // A callee that unwinds, or never returns, would break the same promise of its caller.
-        let promised = self.trusted().into_iter().flat_map(|old| &old.attributes.0);
-        let inherited = Attributes(
-            promised.filter(|promise| matches!(&*promise.name, "nounwind" | "willreturn")).cloned().collect(),
-        );
-        let covers = |call: &&Call| {
-            let before = call.attributes.joined(declared.map(|declared| &declared.attributes)).joined(Some(&inherited));
-            let same_arguments =
-                arguments.iter().zip(&call.argument_attributes).enumerate().all(|(at, ((_, own), before))| {
-                    let before = before
-                        .joined(declared.and_then(|declared| declared.params.get(at)).map(|param| &param.attributes));
-                    Access::allowed_by(own).allows(Access::allowed_by(&before))
-                        && (forbids_capture(&before) || !forbids_capture(own))
-                        && UNCHECKED
-                            .iter()
-                            .chain(&["noalias", "returned"])
-                            .all(|name| before.has(name) || !own.has(name))
-                });
-            let effects = MemoryEffects::of(&before);
-            let same_promises =
-                INHERITED.iter().chain(&["noreturn"]).all(|name| before.has(name) || !attributes.has(name));
-            same_arguments && same_promises && effects.and(MemoryEffects::of(attributes)) == effects
-        };
-        if calls.iter().all(covers) {
-            Ok(())
-        } else {
-            unsupported(format!("what only the new version assumes about `@{name}`"))
         }
     }
 

@@ -13,7 +13,7 @@ const VALUE_WORDS: &str = "true false null none zeroinitializer undef poison c s
 const VALUE_METADATA: &str = "range nonnull noundef align dereferenceable dereferenceable_or_null nofpclass";
 
 /// Metadata that changes what an instruction may do in a way that is not modelled. It keeps its `!`.
-const UNMODELLED_METADATA: &str = "fpmath invariant.load invariant.group callees";
+const UNMODELLED_METADATA: &str = "fpmath invariant.load invariant.group callees llvm.access.group";
 
 impl Parser<'_> {
     /// Reads attributes for as long as `more` holds.

@@ -2,7 +2,7 @@
 
 use super::lexer::Kind;
 use super::{Parser, Result};
-use crate::ast::{Attributes, Block, File, Function, Global, Inst, Opcode, Param, Symbol, Type};
+use crate::ast::{Attributes, Block, File, Function, Global, Inst, Opcode, Operand, Param, Symbol, Type};
 use crate::layout::DataLayout;
 
 /// Gives unnamed values and blocks their numbers.
@@ -94,6 +94,7 @@ impl Parser<'_> {
         file.globals.push(Global {
             name: name.clone(),
             ty,
+            has_undef: initializer.as_ref().is_some_and(Operand::holds_undef),
             initializer: initializer.filter(|_| !(replaceable && constant)),
             internal: is_internal(&properties) && !replaceable,
             constant,
