@@ -171,15 +171,69 @@ fn c_files_get_the_headers_of_their_own_revision() {
 }
 
 #[test]
-fn nothing_that_the_repository_configures_is_run() {
-    let scratch = repository();
-    scratch.write(".gitattributes", "* filter=mark diff=mark");
-    scratch.write("build.rs", "fn main() { std::fs::write(\"ran\", \"\").unwrap(); }");
-    scratch.edit("src/math.rs", "x % 16", "x & 15");
-    let keys = "filter.mark.clean filter.mark.smudge diff.mark.textconv diff.external core.fsmonitor core.pager";
-    scratch.shell(&format!("for key in {keys}; do git config $key 'touch ran; cat'; done")).exits(0);
-    assert_eq!([listed(&scratch, ""), listed(&scratch, "--staged")], ["math::low equivalent", ""]);
-    assert!(!scratch.path("ran").exists());
+fn a_macro_of_a_path_dependency_is_followed_to_its_users() {
+    let base = "#[macro_export] macro_rules! step { () => { $crate::inner!() + $crate::unit() } }
+        #[macro_export] macro_rules! inner { () => { 1 } }
+        pub fn unit() -> u8 { 10 }";
+    let scratch = Scratch::with(&[
+        ("app/Cargo.toml", "[package]\nname = 'app'\nedition = '2021'\n[dependencies]\nbase.path = '../base'"),
+        (
+            "app/src/lib.rs",
+            "use base::step as stride; fn a() -> u8 { base::step!() } fn b() -> u8 { stride!() } fn c() {}",
+        ),
+        ("base/Cargo.toml", "[package]\nname = 'base'\nedition = '2021'"),
+        ("base/src/lib.rs", base),
+    ]);
+    scratch.commit();
+    for (from, to, expected) in [
+        ("{ 1 }", "{ 2 }", "a unknown, b unknown"),
+        ("10", "11", "a unknown, b unknown, unit different"),
+        ("10", "5 + 5", "unit equivalent"),
+    ] {
+        scratch.write("base/src/lib.rs", base.replace(from, to));
+        assert_eq!(listed(&scratch, ""), expected);
+    }
+}
+
+#[test]
+fn a_change_to_included_data_is_followed() {
+    let source = r#"fn text() -> usize { include_str!("../data/a.txt").len() }
+        fn byte() -> u8 { include_bytes!(concat!("../data/", "b.bin"))[0] }
+        fn code() -> u8 { include!("c.in") }
+        fn far() -> &'static str { include_str!(concat!(env!("CARGO_MANIFEST_DIR"), "/data/d.txt")) }"#;
+    let table = "int cell(void) { return\n#include \"e.tbl\"\n; }";
+    let scratch = Scratch::with(&[("Cargo.toml", MANIFEST), ("src/lib.rs", source), ("src/e.c", table)]);
+    let data = ["data/a.txt", "data/b.bin", "src/c.in", "data/d.txt", "src/e.tbl", "notes.txt"];
+    data.iter().for_each(|path| scratch.write(path, "1\n"));
+    scratch.commit();
+    scratch.write("data/a.txt", "1\r\n");
+    data[1..].iter().for_each(|path| scratch.write(path, "2\n"));
+    let expected = "cell different, text different, byte different, code different";
+    assert_eq!(listed(&scratch, ""), expected);
+    scratch.commit();
+    let done = scratch.equiv("diff HEAD^ HEAD --format json");
+    let unchecked = done.json()["not_checked"].as_array().unwrap().clone();
+    assert_eq!(done.verdicts().join(", "), expected);
+    assert!(matches!(&unchecked[..], [only] if only["file"] == "data/d.txt"), "{done:?}");
+}
+
+#[test]
+fn a_change_of_edition_or_of_the_order_of_variants_is_followed() {
+    let source = "mod e; fn first() -> e::E { e::E::A } fn code() -> u8 { first() as u8 }
+        struct D; impl Drop for D { fn drop(&mut self) { println!(\"d\") } } impl D { fn get(&self) -> Option<u8> { None } }
+        fn order() { if let Some(_) = D.get() {} else { println!(\"else\") } }";
+    let scratch = Scratch::with(&[
+        ("Cargo.toml", "[workspace]\npackage.edition = '2021'"),
+        ("a/Cargo.toml", "[package]\nname = 'a'\nedition.workspace = true"),
+        ("a/src/lib.rs", source),
+        ("a/src/e.rs", "pub enum E { A, B }"),
+    ]);
+    scratch.commit();
+    scratch.edit("a/src/e.rs", "A, B", "B, A");
+    assert_eq!(listed(&scratch, ""), "code different");
+    scratch.commit();
+    scratch.edit("Cargo.toml", "2021", "2024");
+    assert_eq!(listed(&scratch, ""), "order different");
 }
 
 #[test]

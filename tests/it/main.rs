@@ -10,6 +10,8 @@ mod errors;
 mod fixtures;
 mod formats;
 mod integrations;
+mod limits;
 mod passes;
 mod rules;
 mod support;
+mod trust;

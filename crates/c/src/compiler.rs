@@ -2,11 +2,12 @@
 //!
 //! The source always arrives on standard input, so `__FILE__` is the same on both sides of a comparison.
 
-use std::io::Write;
+use std::io::ErrorKind;
 use std::path::{Path, PathBuf};
-use std::process::{Command, Output, Stdio};
+use std::process::{Command, Output};
+use std::time::Duration;
 
-use crate::{Error, Location, Options, encoding};
+use crate::{Error, Location, Options, encoding, process};
 
 /// What compilers call standard input in line markers and diagnostics.
 const STANDARD_INPUT: &str = "<stdin>";
@@ -37,9 +38,9 @@ impl Compiler<'_> {
         Ok(encoding::to_lossless(&self.run("-E", &input)?.stdout))
     }
 
-    /// Fails with the compiler's first error, if `source` is not valid C.
+    /// Fails with the compiler's first error, if `source` is not valid C. A compiler that crashes has not said so.
     pub fn validate(&self, source: &[u8]) -> Result<(), Error> {
-        self.run("-fsyntax-only", source).map(drop)
+        self.run("-fsyntax-only", source).err().filter(|error| error.location.is_some()).map_or(Ok(()), Err)
     }
 
     /// The path of the file that the compiler calls `name`.
@@ -55,14 +56,18 @@ impl Compiler<'_> {
         self.path.parent().unwrap_or(Path::new(""))
     }
 
-    fn command(&self, mode: &str) -> Command {
+    /// The compiler's program, and a command for it. No word of that may start with `@`, and nor may the value of an
+    /// option: gcc would read more options from that file, and some load code.
+    fn command(&self, mode: &str) -> (String, Command) {
         let variable = std::env::var("CC").unwrap_or_default();
         let whole = Path::new(&variable).is_file();
         let words: Vec<&str> = if whole { vec![&variable] } else { variable.split_whitespace().collect() };
         let program = Path::new(words.first().unwrap_or(&"cc"));
-        let mut command =
-            Command::new(if program.components().count() > 1 { absolute(program) } else { program.into() });
+        let program = if program.components().count() > 1 { absolute(program) } else { program.into() };
+        let mut command = process::limited(&program);
         command.args(words.iter().skip(1)).args([mode, "-w", "-ftabstop=1", "-x", "c"]);
+        // A precompiled header is an image of the compiler's memory, and is loaded only in place of the first header.
+        command.args(if cfg!(unix) { &["-include", "/dev/null"][..] } else { &[] });
         command.arg(format!("-std={}", self.options.standard.as_deref().unwrap_or("gnu17")));
         // Both make glibc declare plain functions in place of macros over its internals.
         command.args(["-D__NO_CTYPE", "-U_FORTIFY_SOURCE"]);
@@ -72,7 +77,7 @@ impl Compiler<'_> {
             command.arg(flag);
         }
         for header in &self.options.forced_includes {
-            command.arg("-include").arg(header);
+            command.arg("-include").arg(Path::new(".").join(header));
         }
         command.args(self.options.defines.iter().map(|define| format!("-D{define}")));
         // Quoted includes of standard input are looked for in the current folder.
@@ -81,25 +86,25 @@ impl Compiler<'_> {
         }
         command.arg("-").env("LC_ALL", "C").env("SOURCE_DATE_EPOCH", "0");
         command.env_remove("DEPENDENCIES_OUTPUT").env_remove("SUNPRO_DEPENDENCIES");
-        command.stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped());
-        command
+        (program.display().to_string(), command)
     }
 
     fn run(&self, mode: &str, input: &[u8]) -> Result<Output, Error> {
-        let mut command = self.command(mode);
-        let program = command.get_program().to_string_lossy().into_owned();
-        let failed = |cause: std::io::Error| {
-            Error::new(format!("cannot run the C compiler `{program}`: {cause}"))
-                .with_help("equiv uses it to preprocess C: install gcc or clang, or name one in the CC variable")
+        let is_name =
+            |define: &&String| define.starts_with(|first: char| first.is_alphabetic() || "_$".contains(first));
+        if let Some(define) = self.options.defines.iter().find(|define| !is_name(define)) {
+            return Err(Error::new(format!("cannot define `{define}`: it does not start with a name")));
+        }
+        let (program, mut command) = self.command(mode);
+        let failed = |cause: std::io::Error| match cause.kind() {
+            ErrorKind::TimedOut | ErrorKind::FileTooLarge => {
+                Error::new(format!("the C compiler was stopped on {}: {cause}", self.path.display()))
+            }
+            _ => Error::new(format!("cannot run the C compiler `{program}`: {cause}"))
+                .with_help("equiv uses it to preprocess C: install gcc or clang, or name one in the CC variable"),
         };
-        let mut child = command.spawn().map_err(failed)?;
-        let stdin = child.stdin.take();
-        let output = std::thread::scope(|scope| {
-            // A compiler that stops reading has failed, and its exit status says so.
-            scope.spawn(|| stdin.map(|mut stdin| stdin.write_all(input)));
-            child.wait_with_output()
-        })
-        .map_err(failed)?;
+        let output =
+            process::output(&mut command, input, self.options.timeout.unwrap_or(Duration::MAX)).map_err(failed)?;
         if output.status.success() {
             return Ok(output);
         }

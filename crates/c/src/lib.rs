@@ -23,6 +23,7 @@ mod library;
 mod lower;
 mod notation;
 mod options;
+mod process;
 mod sema;
 mod syntax;
 mod tree;

@@ -1,5 +1,7 @@
 //! How a file is to be preprocessed, from flags or from a project's `compile_commands.json`.
 
+use std::fs::File;
+use std::io::Read;
 use std::path::{Path, PathBuf};
 
 use serde::Deserialize;
@@ -18,10 +20,15 @@ pub struct Options {
     pub standard: Option<String>,
     /// Preconditions: C expressions over a function's parameters. They may use the file's macros.
     pub assumptions: Vec<String>,
+    /// How long each run of the compiler may take.
+    pub timeout: Option<std::time::Duration>,
     /// Headers to read before the file, as with `-include`.
     pub(crate) forced_includes: Vec<PathBuf>,
     pub(crate) dialect: Dialect,
 }
+
+/// The rest is not read, so that a device cannot exhaust memory.
+const MAX_DATABASE_BYTES: u64 = 256 << 20;
 
 /// The starts of the flags that give C another meaning than the one that is modelled.
 const UNMODELLED_FLAGS: &str = "-funsigned-char -fno-signed-char -funsigned-bitfields -fno-signed-bitfields -fshort- \
@@ -65,7 +72,10 @@ impl Options {
     /// flags of its original. Nothing in the database is run, and all other flags are left out.
     pub fn add_compile_commands(&mut self, database: &Path, source: &Path) -> Result<(), Error> {
         let name = database.display();
-        let text = std::fs::read(database).map_err(|e| Error::new(format!("cannot read {name}: {e}")))?;
+        let mut text = Vec::new();
+        File::open(database)
+            .and_then(|file| file.take(MAX_DATABASE_BYTES).read_to_end(&mut text))
+            .map_err(|e| Error::new(format!("cannot read {name}: {e}")))?;
         let entries: Vec<Entry> = serde_json::from_slice(&crate::encoding::to_byte_encoding(&text))
             .map_err(|e| Error::new(format!("{name} is not a compilation database: {e}")))?;
         let base = database.parent().unwrap_or(Path::new(""));

@@ -25,6 +25,9 @@ pub struct Cli {
     /// When to use colour
     #[arg(long, global = true, value_name = "WHEN", default_value = "auto")]
     pub color: ColorChoice,
+    /// The memory for the whole process, in MiB; one function may take half of what is left
+    #[arg(long, global = true, value_name = "MIB", default_value_t = 8192, value_parser = clap::value_parser!(u32).range(64..))]
+    pub memory: u32,
 }
 
 #[derive(Debug, Subcommand)]
@@ -219,6 +222,9 @@ pub struct Search {
     /// Leave every difference to the prover, to test equiv itself
     #[arg(long, hide = true)]
     pub no_testing: bool,
+    /// Panic on checking this function, to test equiv itself
+    #[arg(long, hide = true, value_name = "NAME")]
+    pub panic_in: Option<String>,
 }
 
 #[derive(Clone, Debug, Args)]

@@ -75,11 +75,20 @@ fn expressions<'de, D: Deserializer<'de>>(input: D) -> Result<Vec<String>, D::Er
 impl Config {
     /// The file that `--config` names, or else the nearest one at or above the current folder, within its repository.
     pub fn find(flags: &Flags) -> Result<Option<Self>> {
-        let nearest = || {
-            let depth = std::env::current_dir().ok()?.ancestors().position(|folder| folder.join(".git").exists());
-            (0..=depth.unwrap_or(0)).map(|up| Path::new(&"../".repeat(up)).join(FILE_NAME)).find(|path| path.is_file())
-        };
-        flags.config.clone().or_else(nearest).map(|path| Self::parse(&path, &input::read_text(&path)?)).transpose()
+        let read = |path: &Path| Self::parse(path, &input::read_text(path)?).map(Some);
+        if let Some(path) = &flags.config {
+            return read(path);
+        }
+        let is_top = |folder: &Path| folder.join(".git").exists();
+        let depth = std::env::current_dir().ok().and_then(|here| here.ancestors().position(is_top)).unwrap_or(0);
+        let folders: Vec<PathBuf> = (0..=depth).map(|up| "../".repeat(up).into()).collect();
+        match folders.iter().map(|folder| folder.join(FILE_NAME)).find(|path| path.is_file()) {
+            None => Ok(None),
+            Some(path) if input::lies_within(&path, &folders[depth].join(".")) => read(&path),
+            // An error would quote the file, whatever it is.
+            Some(path) => Err(Error::new(format!("{} is a link to a file outside the project", path.display()))
+                .with_help("if you trust it, name it with --config")),
+        }
     }
 
     pub fn parse(path: &Path, text: &str) -> Result<Self> {

@@ -1,14 +1,18 @@
-//! Runs work on threads with large stacks, so that a panic or an overrun costs only that work.
+//! Runs work on threads with large stacks, so that a panic, an overrun or a lack of memory costs only that work.
 
 use std::cell::Cell;
 use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::sync::Arc;
 use std::sync::mpsc::{Receiver, RecvTimeoutError, channel};
-use std::time::Instant;
+use std::time::{Duration, Instant};
+
+use crate::error::Error;
+use crate::meter::{self, Meter};
 
 /// Only address space until it is used.
 const STACK_BYTES: usize = 512 << 20;
-
-pub const BUG_HELP: &str = "this is a bug in equiv; please report it, with the input";
+/// How often a thread that waits looks whether the work was stopped.
+const POLL: Duration = Duration::from_millis(50);
 
 /// Why guarded work gave no result.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -17,6 +21,30 @@ pub enum Failure {
     Overran,
     /// It panicked, or broke one of equiv's own rules.
     Bug(String),
+    /// It asked for more memory than is left under the limit, and was stopped.
+    OutOfMemory,
+}
+
+impl Failure {
+    /// What happened to work that was allowed `time`, and what to do about it.
+    pub fn describe(&self, time: Duration) -> (String, &'static str) {
+        match self {
+            Self::Overran => (format!("the time ran out after {time:?}"), "allow more with --timeout"),
+            Self::Bug(bug) => {
+                (format!("internal error: {bug}"), "this is a bug in equiv; please report it, with the input")
+            }
+            Self::OutOfMemory => (
+                format!("the memory ran out, under a limit of {} MiB", meter::limit_in_mebibytes()),
+                "allow more with --memory",
+            ),
+        }
+    }
+
+    /// The same, as an error that ends the command. `context` starts its message.
+    pub fn error(&self, context: &str, time: Duration) -> Error {
+        let (reason, help) = self.describe(time);
+        Error::new(format!("{context}{reason}")).with_help(help)
+    }
 }
 
 thread_local! {
@@ -35,9 +63,10 @@ pub fn capture_panics() {
     }));
 }
 
-/// Runs `work` here, and turns a panic into a failure.
-pub fn catch<T>(work: impl FnOnce() -> T) -> Result<T, Failure> {
-    catch_unwind(AssertUnwindSafe(work)).map_err(|_| Failure::Bug(LAST_PANIC.take().unwrap_or("a panic".into())))
+/// Runs `work` here, under a meter, and turns a panic into a failure.
+pub fn catch<T>(meter: &Arc<Meter>, work: impl FnOnce() -> T) -> Result<T, Failure> {
+    let ended = meter.charge(|| catch_unwind(AssertUnwindSafe(work)));
+    ended.map_err(|_| Failure::Bug(LAST_PANIC.take().unwrap_or("a panic".into())))
 }
 
 /// Starts a thread that nobody waits for. If it cannot start, the channels that `work` holds are closed.
@@ -45,16 +74,21 @@ pub fn detach(work: impl FnOnce() + Send + 'static) {
     drop(std::thread::Builder::new().stack_size(STACK_BYTES).spawn(work));
 }
 
-/// Waits for what a detached thread sends.
-pub fn wait<T>(answer: &Receiver<Result<T, Failure>>, deadline: Option<Instant>) -> Result<T, Failure> {
-    let received = match deadline {
-        Some(deadline) => answer.recv_timeout(deadline.saturating_duration_since(Instant::now())),
-        None => answer.recv().map_err(RecvTimeoutError::from),
-    };
-    received.unwrap_or_else(|error| match error {
-        RecvTimeoutError::Timeout => Err(Failure::Overran),
-        RecvTimeoutError::Disconnected => Err(Failure::Bug("a thread could not be started".into())),
-    })
+/// Waits for what a detached thread sends, and abandons that thread at the deadline.
+pub fn wait<T>(answer: &Receiver<Result<T, Failure>>, meter: &Meter, deadline: Option<Instant>) -> Result<T, Failure> {
+    loop {
+        let left = deadline.map_or(Duration::MAX, |deadline| deadline.saturating_duration_since(Instant::now()));
+        match answer.recv_timeout(left.min(POLL)) {
+            Ok(result) => return result,
+            Err(RecvTimeoutError::Disconnected) => return Err(Failure::Bug("a thread could not be started".into())),
+            Err(_) if meter.is_exhausted() => return Err(Failure::OutOfMemory),
+            Err(_) if left <= POLL => {
+                meter.abandon();
+                return Err(Failure::Overran);
+            }
+            Err(_) => {}
+        }
+    }
 }
 
 /// Runs `work` on its own thread, and waits for it until the deadline.
@@ -62,9 +96,10 @@ pub fn run<T: Send + 'static>(
     deadline: Option<Instant>,
     work: impl FnOnce() -> T + Send + 'static,
 ) -> Result<T, Failure> {
-    let (reply, answer) = channel();
-    detach(move || drop(reply.send(catch(work))));
-    wait(&answer, deadline)
+    let ((reply, answer), meter) = (channel(), Arc::new(Meter::default()));
+    let own = meter.clone();
+    detach(move || drop(reply.send(catch(&own, work))));
+    wait(&answer, &meter, deadline)
 }
 
 #[cfg(test)]
@@ -80,5 +115,14 @@ mod tests {
     fn work_that_overruns_is_left_behind() {
         let (_keep_open, never) = channel::<()>();
         assert_eq!(run(Some(Instant::now()), move || never.recv()), Err(Failure::Overran));
+    }
+
+    #[test]
+    fn work_that_is_left_behind_is_stopped() {
+        let (ticks, heard) = std::sync::mpsc::sync_channel(0);
+        let endless = move || while ticks.send(vec![0_u8; 2 << 20]).is_ok() {};
+        assert_eq!(run(Some(Instant::now()), endless), Err(Failure::Overran));
+        let paced = || heard.recv_timeout(Duration::from_millis(500)).inspect(|_| std::thread::sleep(POLL)).err();
+        assert_eq!(std::iter::repeat_with(paced).take(200).flatten().next(), Some(RecvTimeoutError::Timeout));
     }
 }

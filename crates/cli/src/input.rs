@@ -46,6 +46,11 @@ pub fn open(path: &Path) -> std::io::Result<Box<dyn Read>> {
     Ok(if path == Path::new("-") { Box::new(std::io::stdin()) } else { Box::new(File::open(path)?) })
 }
 
+/// Whether a file is in a folder, once every link is followed.
+pub fn lies_within(file: &Path, folder: &Path) -> bool {
+    matches!((file.canonicalize(), folder.canonicalize()), (Ok(file), Ok(folder)) if file.starts_with(&folder))
+}
+
 /// The decoded text of a file or pipe.
 pub fn read_text(path: &Path) -> Result<String> {
     read_bytes(path).map(|bytes| decode(&bytes))

@@ -10,6 +10,7 @@ mod guard;
 mod input;
 mod interrupt;
 mod jobs;
+mod meter;
 mod outcome;
 mod pairing;
 mod passes;
@@ -19,23 +20,21 @@ mod value;
 
 use std::io::Write;
 use std::process::ExitCode;
+use std::time::Duration;
 
 use anstream::stream::RawStream;
 use clap::{ColorChoice, Parser};
 
-use crate::error::Error;
-use crate::guard::Failure;
-
 fn main() -> ExitCode {
     let cli = args::Cli::parse();
     let choice = cli.color;
+    meter::set_limit(cli.memory);
     guard::capture_panics();
     let ended = guard::run(None, move || command::run(cli, in_colour(choice, &std::io::stdout())));
     let error = match ended {
         Ok(Ok(code)) => return ExitCode::from(code),
         Ok(Err(error)) => error,
-        Err(Failure::Bug(bug)) => Error::new(format!("internal error: {bug}")).with_help(guard::BUG_HELP),
-        Err(Failure::Overran) => Error::new("the time ran out"),
+        Err(failure) => failure.error("", Duration::MAX),
     };
     let mut stream = std::io::stderr();
     // With standard error gone too, the exit code is all that is left.

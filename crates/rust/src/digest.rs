@@ -200,6 +200,7 @@ impl<'a> Summariser<'a> {
         let (generics, clause) = (&db.def(id).generics, &db.def(id).generics.where_clause);
         let tokens = match &db.def(id).kind {
             DefKind::Fn { signature, block: Some(block) } => {
+                let block = db.parsed(id, block);
                 paths.visit_block(block);
                 quote::quote!(#generics #clause #signature #block)
             }

@@ -4,7 +4,7 @@ use std::path::Path;
 
 use equiv_ir::{FunctionId, Module};
 
-use crate::expand::{self, Excluded};
+use crate::expand::{self, Excluded, Expanded, Macros};
 use crate::items::{Db, DefId, DefKind};
 use crate::lower::lower_entry;
 use crate::name::Name;
@@ -78,12 +78,22 @@ impl Crate {
 
     fn read(files: &dyn Files, root: &Path, config: &Config, outlined: bool) -> Result<Crate, SourceError> {
         let mut sources = Sources::default();
-        let expanded = expand::load_crate(&mut sources, files, root, config)?;
+        let mut expanded = expand::load_crate(&mut sources, files, root, config)?;
         let mut dependencies = Vec::new();
         expand_dependencies(&mut sources, files, config, &mut dependencies);
+        let mut macros = Macros::default();
+        let mut crates: Vec<_> = dependencies.iter_mut().rev().map(|(_, it)| it).chain([&mut expanded]).collect();
+        crates.iter().for_each(|expanded| macros.add(&expanded.macros));
+        crates.iter_mut().for_each(|expanded| macros.stamp(&mut expanded.file));
         let texts: Vec<&str> = sources.files().iter().map(|file| file.text.as_str()).collect();
-        let parts = if outlined { outline::parts(&expanded.file, &sources) } else { Vec::new() };
-        let db = Db::new(expanded.file, config.edition, crate::digest::of(&(texts, format!("{config:?}"))));
+        let parts = if outlined { outline::parts(&expanded, &sources) } else { Vec::new() };
+        let data: Vec<u64> = sources.included().iter().map(|(_, digest)| *digest).collect();
+        let db = Db::new(
+            expanded.file,
+            config.edition,
+            crate::digest::of(&(texts, data, format!("{config:?}"))),
+            sources.bodies(),
+        );
         link(&db, config, dependencies);
         let functions =
             db.all().filter(|&id| db.root_of(id) == DefId::ROOT).filter_map(|id| describe(&db, &sources, id)).collect();
@@ -93,6 +103,11 @@ impl Crate {
     /// The files that were read, which a [`Location`] counts.
     pub fn files(&self) -> &[SourceFile] {
         self.sources.files()
+    }
+
+    /// The files that `include!`, `include_str!` and `include_bytes!` read.
+    pub fn included(&self) -> impl Iterator<Item = &Path> {
+        self.sources.included().iter().map(|(path, _)| path.as_path())
     }
 
     /// The functions, in the order of the source. Those within other functions, and derived ones, are left out.
@@ -145,20 +160,22 @@ fn expand_dependencies<'a>(
     sources: &mut Sources,
     files: &dyn Files,
     config: &'a Config,
-    found: &mut Vec<(&'a Dependency, syn::File)>,
+    found: &mut Vec<(&'a Dependency, Expanded)>,
 ) {
     for dependency in &config.dependencies {
         if found.iter().all(|(known, _)| known.root != dependency.root)
             && let Ok(expanded) = expand::load_crate(sources, files, &dependency.root, &dependency.config)
         {
-            found.push((dependency, expanded.file));
+            found.push((dependency, expanded));
             expand_dependencies(sources, files, &dependency.config, found);
         }
     }
 }
 
-fn link(db: &Db, config: &Config, dependencies: Vec<(&Dependency, syn::File)>) {
-    let add = |(dependency, file): (&'_ Dependency, _)| db.add_crate(&dependency.name, file, dependency.config.edition);
+fn link(db: &Db, config: &Config, dependencies: Vec<(&Dependency, Expanded)>) {
+    let add = |(dependency, expanded): (&'_ Dependency, Expanded)| {
+        db.add_crate(&dependency.name, expanded.file, dependency.config.edition)
+    };
     let known: Vec<&Dependency> = dependencies.iter().map(|(dependency, _)| *dependency).collect();
     let roots: Vec<DefId> = dependencies.into_iter().map(add).collect();
     let users = known.iter().map(|dependency| &dependency.config).zip(roots.iter().copied());

@@ -12,11 +12,15 @@ use syn::parse::{ParseStream, Parser};
 use syn::visit::{self, Visit};
 use syn::{Attribute, ImplItem, Item, TraitItem, UseTree};
 
-use crate::source::{Config, Location, Profiles, Sources, check_nesting};
+use crate::expand::{Expanded, deferred};
+use crate::source::{Config, Location, Profiles, Sources, check_nesting, words_in};
 
 /// Attributes that cannot change what code does.
 const INERT: &[&str] =
     &["allow", "cold", "deny", "deprecated", "doc", "expect", "forbid", "inline", "must_use", "rustfmt", "warn"];
+
+/// Words that name no item.
+const UNNAMED: &[&str] = &["self", "Self", "super", "crate", "let", "mut", "if", "else", "match", "as", "return", "_"];
 
 /// What a [`Part`] is.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -42,7 +46,7 @@ pub struct Part {
     pub name: String,
     /// Whether code outside its module and that module's children may use it.
     pub exported: bool,
-    /// In an `impl` of a trait: the types whose users may reach it without naming it.
+    /// In a type or an `impl` of a trait: the types whose users may reach it without naming it.
     pub implements_for: BTreeSet<String>,
     /// A hash of its tokens and its owner's header, without a function's own name.
     pub fingerprint: u64,
@@ -55,7 +59,7 @@ pub struct Part {
 }
 
 /// Every part of an expanded crate.
-pub(crate) fn parts(file: &syn::File, sources: &Sources) -> Vec<Part> {
+pub(crate) fn parts(expanded: &Expanded, sources: &Sources) -> Vec<Part> {
     let root = Part {
         kind: PartKind::Declaration,
         module: String::new(),
@@ -68,7 +72,11 @@ pub(crate) fn parts(file: &syn::File, sources: &Sources) -> Vec<Part> {
         location: None,
     };
     let mut outline = Outline { sources, parts: Vec::new() };
-    file.items.iter().for_each(|item| outline.item(&root, item));
+    expanded.file.items.iter().for_each(|item| outline.item(&root, item));
+    // No call within the crate is left, but other crates may have some.
+    for (name, rules) in &expanded.macros {
+        outline.parts.push(Part { name: name.clone(), ..outline.part(&root, None, rules, |_| {}) });
+    }
     outline.parts
 }
 
@@ -104,7 +112,10 @@ impl Outline<'_> {
             Item::Macro(call) => call.ident.as_ref(),
             _ => None,
         };
-        self.parts.push(self.part(owner, name, item, |names| names.visit_item(item)));
+        let mut part = self.part(owner, name, item, |names| names.visit_item(item));
+        // What casts and derived impls do with a value depends on the order of its variants and fields.
+        part.implements_for.extend(matches!(item, Item::Enum(_) | Item::Struct(_)).then(|| part.name.clone()));
+        self.parts.push(part);
     }
 
     fn part(&self, owner: &Part, name: Option<&Ident>, tokens: impl ToTokens, visit: impl FnOnce(&mut Names)) -> Part {
@@ -122,11 +133,17 @@ impl Outline<'_> {
 
     fn function(&mut self, owner: &Part, attrs: &[Attribute], signature: &syn::Signature, block: &syn::Block) {
         let nameless = syn::Signature { ident: quote::format_ident!("function"), ..signature.clone() };
-        let tokens = quote::quote!(#(#attrs)* #nameless #block);
+        let (mut tokens, mut body) = (quote::quote!(#(#attrs)* #nameless), Names::default());
+        let text = deferred::text_of(block, &self.sources.bodies());
+        if let Some(text) = &text {
+            words_in(text).for_each(|word| body.word(word));
+        } else {
+            block.to_tokens(&mut tokens);
+            body.visit_block(block);
+        }
         let part = self.part(owner, Some(&signature.ident), tokens, |names| names.visit_signature(signature));
-        let mut body = Names::default();
-        body.visit_block(block);
-        self.parts.push(Part { kind: PartKind::Function, body: body.0, ..part });
+        let fingerprint = part.fingerprint ^ text.map_or(0, |text| crate::digest::of(&text));
+        self.parts.push(Part { kind: PartKind::Function, body: body.0, fingerprint, ..part });
     }
 
     fn import(&mut self, path: &Part, tree: &UseTree) {
@@ -165,7 +182,10 @@ impl Outline<'_> {
             header.implements_for.extend(name.filter(|_| types.0.is_subset(&parameters)));
             self.parts.push(header.clone());
         }
-        for member in items {
+        // Derived members change only with their type.
+        let is_derived = attrs.iter().any(|attr| attr.path().is_ident("automatically_derived"))
+            && path.is_some_and(|path| path.segments[0].ident == "__std");
+        for member in items.iter().filter(|_| !is_derived) {
             let name = match member {
                 ImplItem::Fn(method) => {
                     self.function(&header, &method.attrs, &method.sig, &method.block);
@@ -215,8 +235,17 @@ struct Names(BTreeSet<String>);
 
 impl Names {
     fn add(&mut self, name: &Ident) {
-        if !["self", "Self", "super", "crate"].iter().any(|keyword| name == keyword) {
+        if !UNNAMED.iter().any(|keyword| name == keyword) {
             self.0.insert(name.unraw().to_string());
+        }
+    }
+
+    /// Adds an identifier, or the constants that a format string may name.
+    fn word(&mut self, word: &str) {
+        if word.contains('"') {
+            self.0.extend(word.split('{').skip(1).filter_map(|rest| rest.split([':', '}']).next()).map(str::to_owned));
+        } else if !word.starts_with(char::is_numeric) && !UNNAMED.contains(&word) && !self.0.contains(word) {
+            self.0.insert(word.trim_start_matches("r#").into());
         }
     }
 
@@ -225,13 +254,7 @@ impl Names {
             match token {
                 TokenTree::Ident(name) => self.add(&name),
                 TokenTree::Group(group) => self.tokens(group.stream()),
-                // A format string may name a constant.
-                TokenTree::Literal(text) => {
-                    let text = text.to_string();
-                    self.0.extend(
-                        text.split('{').skip(1).filter_map(|rest| rest.split([':', '}']).next()).map(str::to_owned),
-                    );
-                }
+                TokenTree::Literal(text) => self.word(&text.to_string()),
                 TokenTree::Punct(_) => {}
             }
         }

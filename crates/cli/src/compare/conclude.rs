@@ -40,6 +40,8 @@ pub struct Conclusion {
 impl Conclusion {
     pub fn save_files(&self) -> Result<()> {
         self.files.iter().try_for_each(|(path, text)| {
+            // A link must not be written through.
+            drop(std::fs::remove_file(path));
             std::fs::create_dir_all(path.parent().unwrap_or(Path::new("")))
                 .and_then(|()| std::fs::write(path, text))
                 .map_err(|cause| Error::io(format_args!("write {}", path.display()), &cause))
@@ -50,6 +52,8 @@ impl Conclusion {
 impl Task {
     /// Checks the pair. There is no report if the source is the same.
     pub fn decide(&self) -> Result<Option<Report>, Failure> {
+        let is_planted = self.flags.search.panic_in.as_ref().is_some_and(|name| self.items[0].is_named(name));
+        assert!(!is_planted, "--panic-in asked for it");
         if self.is_same_source && !self.flags.search.no_shortcut {
             return Ok(None);
         }

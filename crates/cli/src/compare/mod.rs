@@ -26,7 +26,7 @@ use constructed::Maker;
 
 /// The checker is abandoned when it runs past its time by this share of it.
 pub const GRACE: f64 = 0.05;
-const WORDING_TIME: Duration = Duration::from_secs(2);
+const WORDING_TIME: Duration = Duration::from_millis(500);
 const DEPENDENT_SHARE: f64 = 0.02;
 
 /// Compares functions of two loaded programs.
@@ -207,7 +207,8 @@ impl<'a> Comparer<'a> {
             _ => Vec::new(),
         };
         // A verdict that came in time is not lost for want of time to word it.
-        guard::run(Some(limit.max(Instant::now() + WORDING_TIME)), move || task.describe(report, &makers, blank))
+        let limit = (limit + task.terms.timeout.mul_f64(GRACE)).max(Instant::now() + WORDING_TIME);
+        guard::run(Some(limit), move || task.describe(report, &makers, blank))
     }
 
     /// The constructors, on both sides, of the counterexample's parameters that have private fields.
@@ -294,12 +295,7 @@ fn assumptions(terms: &Terms) -> Vec<String> {
 }
 
 pub fn give_up(outcome: &mut Outcome, failure: Failure, timeout: Duration) {
-    let (reason, help) = match failure {
-        Failure::Overran => (format!("the time ran out after {timeout:?}"), "allow more with --timeout"),
-        Failure::Bug(bug) => {
-            outcome.bug = true;
-            (format!("internal error: {bug}"), guard::BUG_HELP)
-        }
-    };
+    let (reason, help) = failure.describe(timeout);
+    outcome.bug = matches!(failure, Failure::Bug(_));
     (outcome.reason, outcome.help) = (Some(reason), Some(help.into()));
 }

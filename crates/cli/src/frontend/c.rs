@@ -38,6 +38,8 @@ pub fn copied(copy: &Path, path: &str, bytes: &[u8], homes: &[PathBuf], settings
 fn flags(settings: &Settings) -> Options {
     let (build, mut options) = (&settings.flags.build, Options::default());
     (options.include_dirs, options.defines) = (build.include.clone(), build.define.clone());
+    // It must be stopped before its loader is given up.
+    options.timeout = Some(super::load_time(settings.timeout()).mul_f64(0.8));
     options
 }
 
@@ -82,8 +84,11 @@ impl File {
     fn error(&self, error: equiv_c::Error) -> Error {
         let Some(at) = error.location else { return Error { help: error.help, ..Error::new(error.message) } };
         let name = self.name(&at.file);
-        let text =
-            if at.file == self.path { Some(input::decode(&self.bytes)) } else { input::read_text(&at.file).ok() };
+        // `#line` can name any file.
+        let may_quote =
+            at.file.is_file() && (self.base.as_os_str().is_empty() || input::lies_within(&at.file, &self.base));
+        let header = || may_quote.then(|| input::read_text(&at.file).ok())?;
+        let text = if at.file == self.path { Some(input::decode(&self.bytes)) } else { header() };
         let place = text.map(|text| Box::new(Place::at(&name, &text, at.line as usize, at.column as usize)));
         Error { message: format!("{name}:{}: {}", at.line, error.message), place, help: error.help }
     }

@@ -18,11 +18,17 @@ use equiv_ir::{FaultKind, Function, Module, Op, Source, Terminator};
 use crate::error::{Error, Result};
 use crate::guard::{self, Failure};
 use crate::input::Language;
+use crate::meter::Meter;
 use crate::outcome::Definition;
 use crate::value::Notation;
 
-/// Loading may always take this long, however short the time for each function is.
-const LEAST_LOAD_TIME: Duration = Duration::from_secs(10);
+/// Freeing a program takes a fifth of the time of loading it, so that waits for this long: the process usually ends first.
+const LINGERING: Duration = Duration::from_millis(300);
+
+/// How long loading may take. It is never short, whatever the time for each function is.
+fn load_time(timeout: Duration) -> Duration {
+    timeout.max(Duration::from_secs(10))
+}
 
 /// A function that has a body.
 #[derive(Clone, Debug)]
@@ -106,6 +112,8 @@ pub struct Listing {
     pub parts: Vec<(equiv_rust::Part, Vec<usize>)>,
     /// The files that were read.
     pub files: Vec<Source>,
+    /// The files that macros included.
+    pub included: Vec<String>,
     /// The whole file, if it is LLVM IR.
     pub llvm: Option<Arc<equiv_llvm::Unit>>,
     /// The functions that `cfg` leaves out, each with its file and bytes.
@@ -197,19 +205,27 @@ impl Loader {
     }
 
     /// Loads the program on a new thread, which then serves requests until one panics.
-    fn start(&self) -> (Sender<Request>, Receiver<Reply<Listing>>) {
+    fn start(&self) -> (Server, Receiver<Reply<Listing>>) {
         let ((requests, inbox), (loaded, listing)) = (channel::<Request>(), channel());
-        let load = self.load.clone();
+        let server = Server { requests, meter: Arc::default() };
+        let (load, meter) = (self.load.clone(), server.meter.clone());
         guard::detach(move || {
             let mut program = None;
-            drop(loaded.send(guard::catch(|| Ok(program.insert(load()?).listing()))));
+            drop(loaded.send(guard::catch(&meter, || Ok(program.insert(load()?).listing()))));
             let Some(mut program) = program else { return };
             for (index, preconditions, other, reply) in inbox {
-                drop(reply.send(guard::catch(|| program.lower_against(index, &preconditions, &other))));
+                drop(reply.send(guard::catch(&meter, || program.lower_against(index, &preconditions, &other))));
             }
+            std::thread::sleep(LINGERING);
         });
-        (requests, listing)
+        (server, listing)
     }
+}
+
+/// The thread that a program lives on.
+struct Server {
+    requests: Sender<Request>,
+    meter: Arc<Meter>,
 }
 
 /// A handle on a loaded program.
@@ -217,36 +233,31 @@ pub struct Frontend {
     pub language: Language,
     pub listing: Listing,
     loader: Loader,
-    requests: Mutex<Option<Sender<Request>>>,
+    server: Mutex<Option<Server>>,
 }
 
 impl Frontend {
     /// Loads several programs at once.
     pub fn load<const N: usize>(loaders: [Loader; N], timeout: Duration) -> [Result<Self>; N] {
-        let limit = timeout.max(LEAST_LOAD_TIME);
+        let limit = load_time(timeout);
         let deadline = Some(Instant::now() + limit);
-        loaders.map(|loader| (loader.start(), loader)).map(|((requests, listing), loader)| {
-            let listing = guard::wait(&listing, deadline).map_err(|failure| match failure {
-                Failure::Overran => Error::new(format!("reading {} took more than {limit:?}", loader.name))
-                    .with_help("allow more with --timeout"),
-                Failure::Bug(bug) => {
-                    Error::new(format!("internal error on reading {}: {bug}", loader.name)).with_help(guard::BUG_HELP)
-                }
-            })??;
-            Ok(Self { language: loader.language, listing, loader, requests: Mutex::new(Some(requests)) })
+        loaders.map(|loader| (loader.start(), loader)).map(|((server, listing), loader)| {
+            let listing = guard::wait(&listing, &server.meter, deadline)
+                .map_err(|failure| failure.error(&format!("cannot read {}: ", loader.name), limit))??;
+            Ok(Self { language: loader.language, listing, loader, server: Mutex::new(Some(server)) })
         })
     }
 
     /// Lowers a function of each side at once, and says when it began: waiting, or loading again, does not count.
     pub fn lower(sides: [(&Self, usize, &[String]); 2], timeout: Duration) -> (Instant, [Reply<Lowered>; 2]) {
-        let mut queues = sides.map(|(side, ..)| side.requests.lock().unwrap_or_else(PoisonError::into_inner));
+        let mut queues = sides.map(|(side, ..)| side.server.lock().unwrap_or_else(PoisonError::into_inner));
         let reloads = [0, 1].map(|at| queues[at].is_none().then(|| sides[at].0.loader.start()));
-        for (queue, (requests, loaded)) in
+        for (queue, (server, loaded)) in
             queues.iter_mut().zip(reloads).filter_map(|(queue, reload)| Some((queue, reload?)))
         {
             // If loading fails this time, so does the request.
-            drop(guard::wait(&loaded, Some(Instant::now() + timeout.max(LEAST_LOAD_TIME))));
-            **queue = Some(requests);
+            drop(guard::wait(&loaded, &server.meter, Some(Instant::now() + load_time(timeout))));
+            **queue = Some(server);
         }
         let start = Instant::now();
         let answers = [0, 1].map(|at| {
@@ -255,11 +266,13 @@ impl Frontend {
             let Item { name, generics, .. } = listing.items[sides[1 - at].1].clone();
             let language = Some(sides[1 - at].0.language);
             let other = Counterpart { is_old: at == 1, language, name, generics, llvm: listing.llvm.clone() };
-            drop(queues[at].as_ref().map(|queue| queue.send((index, preconditions.to_vec(), other, reply))));
+            drop(queues[at].as_ref().map(|queue| queue.requests.send((index, preconditions.to_vec(), other, reply))));
             answer
         });
-        let replies =
-            [0, 1].map(|at| guard::wait(&answers[at], Some(start + timeout)).inspect_err(|_| *queues[at] = None));
+        let replies = [0, 1].map(|at| {
+            let meter = queues[at].as_ref().map(|queue| queue.meter.clone()).unwrap_or_default();
+            guard::wait(&answers[at], &meter, Some(start + timeout)).inspect_err(|_| *queues[at] = None)
+        });
         (start, replies)
     }
 }

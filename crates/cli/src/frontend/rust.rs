@@ -1,7 +1,7 @@
 //! Rust crates, by way of `equiv_rust`.
 
 use std::cell::RefCell;
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
@@ -32,29 +32,29 @@ pub fn config(build: &Build, package: Option<(Vec<String>, u16)>) -> Config {
 
 /// The crate whose root holds `bytes`. Its modules' files are read from beside `path`.
 pub fn file(path: &Path, bytes: &[u8], settings: &Settings) -> Loader {
-    let (root, text) = (path.to_owned(), input::decode(bytes));
+    let (root, bytes) = (path.to_owned(), bytes.to_vec());
     let read = move |path: &Path| match path {
-        _ if path == root => Ok(Some(text.clone())),
-        _ => path.is_file().then(|| input::read_text(path)).transpose(),
+        _ if path == root => Ok(Some(bytes.clone())),
+        _ => path.is_file().then(|| input::read_bytes(path)).transpose(),
     };
-    loader(path.to_owned(), read, config(&settings.flags.build, None), false)
+    loader(path.to_owned(), read, config(&settings.flags.build, None), None)
 }
 
-/// A crate of a project, with its outline.
-pub fn in_tree(tree: Arc<Tree>, root: &str, config: Config) -> Loader {
-    loader(root.into(), move |path| tree.text(&project::join("", path)), config, true)
+/// A crate of a project, with its outline. The files that have not `changed` are only skimmed.
+pub fn in_tree(tree: Arc<Tree>, root: &str, config: Config, changed: Arc<BTreeSet<String>>) -> Loader {
+    loader(root.into(), move |path| tree.read(&project::join("", path)), config, Some(changed))
 }
 
 fn loader(
     root: PathBuf,
-    read: impl Fn(&Path) -> Result<Option<String>> + Send + Sync + 'static,
+    read: impl Fn(&Path) -> Result<Option<Vec<u8>>> + Send + Sync + 'static,
     config: Config,
-    outlined: bool,
+    changed: Option<Arc<BTreeSet<String>>>,
 ) -> Loader {
     let name = root.display().to_string();
     let load = move || {
-        let files = Reader { read: &read, failure: RefCell::new(None) };
-        let loaded = if outlined { Crate::load_outlined } else { Crate::load }(&files, &root, &config);
+        let files = Reader { read: &read, changed: changed.as_deref(), failure: RefCell::new(None) };
+        let loaded = if changed.is_some() { Crate::load_outlined } else { Crate::load }(&files, &root, &config);
         let loaded = loaded.map(|loaded| Box::new(loaded) as Box<dyn Program>).map_err(source_error);
         files.failure.take().map_or(loaded, Err)
     };
@@ -92,6 +92,7 @@ impl Program for Crate {
         let excluded = self.excluded().iter().map(|excluded| (excluded.path.clone(), locate(excluded.location)));
         Listing {
             llvm: None,
+            included: self.included().map(|path| project::join("", path)).collect(),
             items,
             parts,
             excluded: excluded.map(|(path, (source, range))| (path, source, range)).collect(),
@@ -142,13 +143,23 @@ fn link_parts(loaded: &Crate, items: &mut [Item]) -> Vec<(Part, Vec<usize>)> {
 
 /// Serves files to the frontend, and keeps the first failure, which that would take for a missing file.
 struct Reader<'a> {
-    read: &'a dyn Fn(&Path) -> Result<Option<String>>,
+    read: &'a dyn Fn(&Path) -> Result<Option<Vec<u8>>>,
+    changed: Option<&'a BTreeSet<String>>,
     failure: RefCell<Option<Error>>,
 }
 
 impl Files for Reader<'_> {
     fn read(&self, path: &Path) -> Option<String> {
-        (self.read)(path).map_err(|error| _ = self.failure.borrow_mut().get_or_insert(error)).ok()?
+        let bytes = (self.read)(path).map_err(|error| _ = self.failure.borrow_mut().get_or_insert(error));
+        Some(input::decode(&bytes.ok()??))
+    }
+
+    fn read_bytes(&self, path: &Path) -> Option<Vec<u8>> {
+        (self.read)(path).ok()?
+    }
+
+    fn is_edited(&self, path: &Path) -> bool {
+        self.changed.is_none_or(|changed| changed.contains(&project::join("", path)))
     }
 }
 

@@ -147,6 +147,10 @@ impl Objects {
 
     /// The bytes of the object `id`, which holds the file `path`.
     pub fn read(&self, id: &str, path: &str) -> Result<Vec<u8>> {
+        crate::meter::without_stopping(|| self.request(id, path))
+    }
+
+    fn request(&self, id: &str, path: &str) -> Result<Vec<u8>> {
         let missing = || {
             Error::new(format!("the repository lacks the contents of {path} (object {id})"))
                 .with_help("equiv never fetches; in a partial clone, run `git diff` on the same revisions first")

@@ -6,6 +6,7 @@ use std::sync::Arc;
 
 use equiv_ir::Source;
 
+use super::changes::Changes;
 use super::tree::{self, Tree};
 use super::units::Unit;
 use crate::error::Result;
@@ -16,6 +17,7 @@ use crate::outcome::{Outcome, Unchecked};
 const BY_CFG: &str = "the current cfg leaves the change out; see --features, --all-features and --cfg";
 const BY_MACROS: &str = "the change may be under an #if that is false; see -D";
 const UNREAD: &str = "no library or binary includes it in the current cfg";
+const UNFOLLOWED: &str = "it may be included by code that the cfg leaves out, or by a path that equiv cannot work out";
 
 fn unchecked(file: &str, name: Option<String>, reason: &str) -> Unchecked {
     Unchecked { file: file.into(), name, reason: reason.into() }
@@ -83,12 +85,17 @@ fn changes_under_condition(old: &str, new: &str) -> bool {
     !conditional(old).eq(conditional(new))
 }
 
-/// The changed Rust files among those that no crate has read.
-pub fn unread<'a>(trees: &[Arc<Tree>; 2], paths: impl Iterator<Item = &'a String>) -> Result<Vec<Unchecked>> {
+/// The changed Rust files, and the changed data that Rust may include, which no crate has `read`.
+pub fn unread(trees: &[Arc<Tree>; 2], changes: &Changes, read: &BTreeSet<Arc<str>>) -> Result<Vec<Unchecked>> {
+    let is_rust = |path: &&String| Language::of(path.as_ref()) == Some(Language::Rust);
     let mut found = Vec::new();
-    for path in paths.filter(|path| Language::of(path.as_ref()) == Some(Language::Rust)) {
-        let [old, new] = [trees[0].text(path)?, trees[1].text(path)?].map(Option::unwrap_or_default);
-        found.extend((!equiv_rust::same_tokens(&old, &new)).then(|| unchecked(path, None, UNREAD)));
+    for path in changes.files.iter().filter(|path| !read.contains(path.as_str())) {
+        if is_rust(&path) {
+            let [old, new] = [trees[0].text(path)?, trees[1].text(path)?].map(Option::unwrap_or_default);
+            found.extend((!equiv_rust::same_tokens(&old, &new)).then(|| unchecked(path, None, UNREAD)));
+        } else if changes.data.get(path).is_some_and(|users| users.iter().any(|user| is_rust(&user))) {
+            found.push(unchecked(path, None, UNFOLLOWED));
+        }
     }
     Ok(found)
 }

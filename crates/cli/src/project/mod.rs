@@ -1,6 +1,8 @@
 //! Compares two versions of a project: finds the crates and C files that changed, and surveys each.
 
 mod cargo;
+mod changes;
+mod data;
 mod git;
 mod impact;
 mod left_out;
@@ -23,6 +25,7 @@ use crate::frontend::{Frontend, Item};
 use crate::jobs::Jobs;
 use crate::outcome::{Findings, Outcome, Unchecked, Verdict};
 use crate::pairing::{self, Pair, Pairing};
+use changes::Changes;
 use survey::Survey;
 use units::Unit;
 
@@ -57,23 +60,19 @@ struct Progress {
 
 impl Project<'_> {
     pub fn compare(&self) -> Result<Findings> {
-        let changed = self.trees[0].changes(&self.trees[1])?;
-        let every: BTreeSet<String> = self.trees.iter().flat_map(|tree| tree.paths()).map(str::to_owned).collect();
-        let concerned = if self.lists_all { &every } else { &changed };
+        let changes = Changes::between(&self.trees, self.lists_all)?;
         let mut progress = Progress {
             findings: Findings { shard: self.settings.flags.shard, ..Findings::new() },
             ..Progress::default()
         };
-        let (units, _headers) = units::find(self, concerned)?;
+        let (units, _headers) = units::find(self, &changes)?;
         for unit in &units {
             self.compare_unit(unit, &mut progress)?;
         }
         self.compare_strays(&mut progress)?;
         self.require_matches(&progress)?;
         let Progress { mut findings, read, .. } = progress;
-        findings
-            .not_checked
-            .extend(left_out::unread(&self.trees, changed.iter().filter(|path| !read.contains(path.as_str())))?);
+        findings.not_checked.extend(left_out::unread(&self.trees, &changes, &read)?);
         findings.not_checked.retain(|unchecked| self.wants_unchecked(unchecked));
         findings.not_checked.sort_by(|a, b| (&a.file, &a.reason, &a.name).cmp(&(&b.file, &b.reason, &b.name)));
         findings.not_checked.dedup();
@@ -96,9 +95,10 @@ impl Project<'_> {
         };
         let listings = frontends.each_ref().map(|frontend| &frontend.listing);
         progress.read.extend(listings.iter().flat_map(|listing| &listing.files).map(|file| file.name.clone()));
+        progress.read.extend(listings.iter().flat_map(|listing| &listing.included).map(|path| path.as_str().into()));
         let mut pairing = Pairing::new(listings.map(|listing| &listing.items[..]), self.settings.renames());
         pair_moved(&mut pairing);
-        let outcomes = self.survey(frontends.each_ref(), &pairing, &imported, progress)?;
+        let outcomes = self.survey(frontends.each_ref(), &pairing, &imported, unit.changes_meaning, progress)?;
         progress.findings.not_checked.extend(left_out::changes(unit, listings, &outcomes));
         let unproved = outcomes.iter().filter(|outcome| outcome.verdict != Verdict::Equivalent);
         let names = unproved.filter_map(|outcome| outcome.name.rsplit("::").next()).map(str::to_owned);
@@ -145,6 +145,7 @@ impl Project<'_> {
         frontends: [&Frontend; 2],
         pairing: &Pairing,
         imported: &BTreeSet<String>,
+        suspects_all: bool,
         progress: &mut Progress,
     ) -> Result<Vec<Outcome>> {
         let flags = &self.settings.flags;
@@ -169,8 +170,17 @@ impl Project<'_> {
                 && pairing::in_shard(flags.shard, &old.path())
         });
         let comparer = &Comparer::new(frontends, self.settings).in_project();
-        Survey { comparer, jobs: self.jobs, pairs: &pairs, selected: &selected, lists_all: self.lists_all, imported }
-            .run()
+        Survey {
+            comparer,
+            jobs: self.jobs,
+            pairs: &pairs,
+            selected: &selected,
+            is_by_name: !flags.functions.is_empty(),
+            lists_all: self.lists_all,
+            imported,
+            suspects_all,
+        }
+        .run()
     }
 
     /// Pairs the functions that moved between units, and lists the rest as added or removed.
@@ -182,7 +192,7 @@ impl Project<'_> {
                     Pairing::among([&old.listing.items, &new.listing.items], [gone.clone(), come.clone()]);
                 pair_moved(&mut pairing);
                 if !pairing.pairs.is_empty() {
-                    let outcomes = self.survey([old, new], &pairing, &BTreeSet::new(), progress)?;
+                    let outcomes = self.survey([old, new], &pairing, &BTreeSet::new(), false, progress)?;
                     progress.findings.results.extend(outcomes);
                     [*gone, *come] = pairing.unpaired;
                 }
@@ -203,7 +213,7 @@ impl Project<'_> {
             let defines = |text: String| ["(", "<", " ("].iter().any(|after| text.contains(&format!(" {last}{after}")));
             let spells = |tree: &Arc<Tree>| {
                 tree.paths()
-                    .filter(|path| tree::is_source(path))
+                    .filter(|path| tree::is_code(path))
                     .any(|path| tree.text(path).ok().flatten().is_some_and(defines))
             };
             if self.lists_all || !self.trees.iter().any(spells) {

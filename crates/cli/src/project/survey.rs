@@ -33,10 +33,14 @@ pub struct Survey<'a> {
     pub pairs: &'a [Pair],
     /// The pairs that need verdicts.
     pub selected: &'a BTreeSet<Pair>,
+    /// Whether they were picked by name.
+    pub is_by_name: bool,
     /// Whether each of those is listed, even if it is unchanged.
     pub lists_all: bool,
     /// Names in other crates that have changed.
     pub imported: &'a BTreeSet<String>,
+    /// Whether any function may have changed its meaning.
+    pub suspects_all: bool,
 }
 
 impl Survey<'_> {
@@ -102,10 +106,14 @@ impl Survey<'_> {
         for &[before, after] in self.pairs {
             if old.items[before].fingerprint != new.items[after].fingerprint {
                 impact.suspects.insert(after, Suspicion::Named);
-            } else if self.lists_all || self.comparer.language() == Language::C {
+            } else if self.lists_all || self.suspects_all || self.comparer.language() == Language::C {
                 // A C file has no outline, and is small enough to lower whole.
                 impact.suspects.entry(after).or_insert(Suspicion::Nearby);
             }
+        }
+        // To look at a few functions costs less than to trace the change to them.
+        for pair in self.selected.iter().filter(|_| self.is_by_name) {
+            impact.suspects.entry(pair[1]).or_insert(Suspicion::Nearby);
         }
         impact
     }
@@ -119,7 +127,10 @@ impl Survey<'_> {
         };
         let (inside, outside): (Vec<Pair>, Vec<Pair>) =
             self.pairs.iter().filter(is_due).partition(|pair| self.selected.contains(*pair));
-        let is_open = |pair| !matches!(findings.get(pair), Some(Finding::Judged(_)));
+        let is_open = |pair| match findings.get(pair) {
+            Some(Finding::Unaffected { blind }) => !blind.is_empty(),
+            found => found.is_none(),
+        };
         let mut wave = if inside.is_empty() && self.selected.iter().any(is_open) { outside } else { inside };
         let is_edited = |pair: &Pair| suspects.get(&pair[1]) == Some(&Suspicion::Edited);
         if wave.iter().any(is_edited) {

@@ -1,6 +1,6 @@
 //! One version of a project's files: a folder, a commit, the index or the work tree.
 
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::BTreeMap;
 use std::path::{Component, Path, PathBuf};
 use std::sync::Arc;
 
@@ -8,8 +8,7 @@ use super::git::Objects;
 use crate::error::{Error, Result};
 use crate::input;
 
-/// The files that can hold code or say how it is built.
-const SOURCE_EXTENSIONS: &[&str] = &["rs", "toml", "c", "h", "i", "inc", "def", "inl"];
+const CODE_EXTENSIONS: &[&str] = &["rs", "c", "h", "i", "inc", "def", "inl"];
 const MAX_LINK_HOPS: usize = 8;
 
 /// Where a file's bytes are.
@@ -88,24 +87,20 @@ impl Tree {
         Ok(self.read(path)?.map(|bytes| input::decode(&bytes)))
     }
 
-    /// The paths at which the trees differ. Of the files on disk, only sources are compared.
-    pub fn changes(&self, other: &Self) -> Result<BTreeSet<String>> {
-        let mut changed = BTreeSet::new();
-        for path in self.paths().chain(other.paths().filter(|path| !self.has(path))) {
-            let differs = match (self.entries.get(path), other.entries.get(path)) {
-                (Some(Entry::Blob(_, old)), Some(Entry::Blob(_, new))) => old != new,
-                _ => is_source(path) && self.text(path)? != other.text(path)?,
-            };
-            if differs {
-                changed.insert(path.to_owned());
-            }
-        }
-        Ok(changed)
+    /// Whether both trees are known to hold the same at a path, without reading it.
+    pub fn shares(&self, other: &Self, path: &str) -> bool {
+        matches!((self.entries.get(path), other.entries.get(path)), (Some(Entry::Blob(_, old)), Some(Entry::Blob(_, new))) if old == new)
     }
 }
 
+/// Whether a file can hold code or say how it is built.
 pub fn is_source(path: &str) -> bool {
-    path.rsplit_once('.').is_some_and(|(_, extension)| SOURCE_EXTENSIONS.contains(&&*extension.to_ascii_lowercase()))
+    is_code(path) || path.rsplit('/').next() == Some("Cargo.toml")
+}
+
+pub fn is_code(path: &str) -> bool {
+    path.rsplit_once('.')
+        .is_some_and(|(_, extension)| CODE_EXTENSIONS.iter().any(|it| it.eq_ignore_ascii_case(extension)))
 }
 
 /// The folder that holds a path; empty at the root.

@@ -3,10 +3,13 @@
 use std::collections::{BTreeMap, BTreeSet};
 use std::path::{Component, Path};
 
+use equiv_rust::Dependency;
 use tempfile::TempDir;
 
 use super::Project;
 use super::cargo::{Package, folders_above};
+use super::changes::Changes;
+use super::data;
 use super::tree::{self, Tree};
 use crate::error::{Error, Result, nearest};
 use crate::frontend::{self, Loader};
@@ -21,29 +24,38 @@ pub struct Unit {
     pub package: String,
     /// The packages of the project that it can call.
     pub dependencies: Vec<String>,
-    /// Whether any of its own files changed.
+    /// Whether any of its own files changed, or how it is built.
     pub changed: bool,
+    /// Whether the same text may mean something else: its edition changed, or how a dependency is built.
+    pub changes_meaning: bool,
+}
+
+impl Unit {
+    fn new(root: String, loaders: [Loader; 2]) -> Self {
+        let (package, dependencies) = Default::default();
+        Self { root, loaders, rust: None, package, dependencies, changed: true, changes_meaning: false }
+    }
 }
 
 /// The units, each after those that it depends on, and the folder that holds the C files while they are compared.
-pub fn find(project: &Project, changed: &BTreeSet<String>) -> Result<(Vec<Unit>, Option<TempDir>)> {
-    let mut units = packages(project, changed)?;
-    units.extend(loose_crates(project, changed)?);
-    let files = c_files(&project.trees[1], changed)?;
+pub fn find(project: &Project, changes: &Changes) -> Result<(Vec<Unit>, Option<TempDir>)> {
+    let mut units = packages(project, changes)?;
+    units.extend(loose_crates(project, changes)?);
+    let files = c_files(&project.trees[1], &changes.concerned)?;
     if files.is_empty() {
         return Ok((units, None));
     }
     let copies = TempDir::new().map_err(|cause| Error::io("make a temporary folder", &cause))?;
     crate::interrupt::remove_on_interrupt(copies.path());
     let folders = ["old", "new"].map(|side| copies.path().join(side));
-    project.trees.iter().zip(&folders).try_for_each(|(tree, folder)| copy_c_files(tree, folder))?;
+    project.trees.iter().zip(&folders).try_for_each(|(tree, folder)| copy_c_files(tree, changes, folder))?;
     for root in files {
         let load = |side: usize| match project.trees[side].read(&root)? {
             Some(bytes) => frontend::c::copied(&folders[side], &root, &bytes, &project.homes, project.settings),
             None => Ok(Loader::empty(Language::C)),
         };
         let loaders = [load(0)?, load(1)?];
-        units.push(Unit { root, loaders, rust: None, package: String::new(), dependencies: Vec::new(), changed: true });
+        units.push(Unit::new(root, loaders));
     }
     Ok((units, Some(copies)))
 }
@@ -66,7 +78,8 @@ fn packages_of(tree: &Tree, changed: &BTreeSet<String>) -> Result<BTreeMap<Strin
     Ok(found)
 }
 
-fn packages(project: &Project, changed: &BTreeSet<String>) -> Result<Vec<Unit>> {
+fn packages(project: &Project, changes: &Changes) -> Result<Vec<Unit>> {
+    let changed = &changes.concerned;
     let (mut old, new) = (packages_of(&project.trees[0], changed)?, packages_of(&project.trees[1], changed)?);
     require_features(project, old.values().chain(new.values()))?;
     let names: Vec<String> = new.keys().cloned().collect();
@@ -88,14 +101,16 @@ fn packages(project: &Project, changed: &BTreeSet<String>) -> Result<Vec<Unit>> 
             versions.iter().flatten().flatten().any(|other| new.as_ref().is_some_and(|new| new.depends_on(&other.name)))
         };
         let next = versions.remove(versions.iter().position(|version| !waits(version)).unwrap_or(0));
-        let changed = next.iter().flatten().any(|package| touched.contains(&package.folder));
-        units.extend(crates(project, &next, &names, changed));
+        let is_touched = next.iter().flatten().any(|package| touched.contains(&package.folder));
+        let found = crates(project, changes, &next, &names).into_iter();
+        units.extend(found.map(|unit| Unit { changed: unit.changed || is_touched, ..unit }));
     }
     Ok(units)
 }
 
 /// The library and the binaries of the two versions of a package. `others` names every package.
-fn crates(project: &Project, versions: &[Option<Package>; 2], others: &[String], changed: bool) -> Vec<Unit> {
+/// A unit counts as changed if its configuration has, which the workspace's manifest can do.
+fn crates(project: &Project, changes: &Changes, versions: &[Option<Package>; 2], others: &[String]) -> Vec<Unit> {
     let Some(latest) = versions.iter().flatten().last() else { return Vec::new() };
     let mut roots: BTreeMap<String, [Option<String>; 2]> = BTreeMap::new();
     for (side, package) in versions.iter().enumerate().filter_map(|(side, package)| Some((side, package.as_ref()?))) {
@@ -112,29 +127,39 @@ fn crates(project: &Project, versions: &[Option<Package>; 2], others: &[String],
         config.dependencies.extend(package.library(tree, config.features.clone(), seen).filter(|_| is_binary));
         config
     };
-    let unit = |(target, roots): (String, [Option<String>; 2])| Unit {
-        package: latest.name.clone(),
-        dependencies: others.iter().filter(|name| latest.depends_on(name) || **name == latest.name).cloned().collect(),
-        changed,
-        ..rust_unit(project, roots, &[0, 1].map(|side| config(side, !target.is_empty())))
+    let unit = |(target, roots): (String, [Option<String>; 2])| {
+        let configs = [0, 1].map(|side| config(side, !target.is_empty()));
+        Unit {
+            package: latest.name.clone(),
+            dependencies: others
+                .iter()
+                .filter(|name| latest.depends_on(name) || **name == latest.name)
+                .cloned()
+                .collect(),
+            changed: configs[0] != configs[1],
+            ..rust_unit(project, changes, roots, &configs)
+        }
     };
     roots.into_iter().map(unit).collect()
 }
 
-fn rust_unit(project: &Project, roots: [Option<String>; 2], configs: &[equiv_rust::Config; 2]) -> Unit {
+fn rust_unit(
+    project: &Project,
+    changes: &Changes,
+    roots: [Option<String>; 2],
+    configs: &[equiv_rust::Config; 2],
+) -> Unit {
     let loaders = [0, 1].map(|side| match &roots[side] {
-        Some(root) => frontend::rust::in_tree(project.trees[side].clone(), root, configs[side].clone()),
+        Some(root) => {
+            frontend::rust::in_tree(project.trees[side].clone(), root, configs[side].clone(), changes.files.clone())
+        }
         None => Loader::empty(Language::Rust),
     });
     let root = roots.into_iter().flatten().last().unwrap_or_default();
-    Unit {
-        root,
-        loaders,
-        rust: Some(configs[1].clone()),
-        package: String::new(),
-        dependencies: Vec::new(),
-        changed: true,
-    }
+    let [old, new] = configs;
+    let is_rebuilt = |own: &Dependency| old.dependencies.iter().any(|other| other.name == own.name && other != own);
+    let changes_meaning = old.edition != new.edition || new.dependencies.iter().any(is_rebuilt);
+    Unit { rust: Some(new.clone()), changes_meaning, ..Unit::new(root, loaders) }
 }
 
 fn require_features<'a>(project: &Project, packages: impl Iterator<Item = &'a Package> + Clone) -> Result<()> {
@@ -146,9 +171,9 @@ fn require_features<'a>(project: &Project, packages: impl Iterator<Item = &'a Pa
 }
 
 /// The crates of the changed Rust files that no package holds: each under the nearest lib.rs or main.rs, or alone.
-fn loose_crates(project: &Project, changed: &BTreeSet<String>) -> Result<Vec<Unit>> {
+fn loose_crates(project: &Project, changes: &Changes) -> Result<Vec<Unit>> {
     let mut roots = BTreeSet::new();
-    for path in changed.iter().filter(|path| Language::of(path.as_ref()) == Some(Language::Rust)) {
+    for path in changes.concerned.iter().filter(|path| Language::of(path.as_ref()) == Some(Language::Rust)) {
         let tree = &project.trees[usize::from(project.trees[1].has(path))];
         if Package::around(tree, path)?.is_none() {
             let mut candidates =
@@ -159,11 +184,11 @@ fn loose_crates(project: &Project, changed: &BTreeSet<String>) -> Result<Vec<Uni
     }
     let configs = [0, 1].map(|_| frontend::rust::config(&project.settings.flags.build, None));
     let sides = |root: String| project.trees.each_ref().map(|tree| tree.has(&root).then(|| root.clone()));
-    Ok(roots.into_iter().map(|root| rust_unit(project, sides(root), &configs)).collect())
+    Ok(roots.into_iter().map(|root| rust_unit(project, changes, sides(root), &configs)).collect())
 }
 
 fn is_c_source(path: &str) -> bool {
-    tree::is_source(path) && !path.ends_with(".toml") && Language::of(path.as_ref()) != Some(Language::Rust)
+    tree::is_code(path) && Language::of(path.as_ref()) != Some(Language::Rust)
 }
 
 /// The C files that changed, or that include, however indirectly, a file with the name of one that did.
@@ -173,9 +198,7 @@ fn c_files(tree: &Tree, changed: &BTreeSet<String>) -> Result<BTreeSet<String>> 
     let mut includers: BTreeMap<String, Vec<&str>> = BTreeMap::new();
     for path in tree.paths().filter(|path| !found.is_empty() && is_c_source(path)) {
         let text = tree.text(path)?.unwrap_or_default();
-        let directives =
-            text.lines().filter_map(|line| line.trim_start().strip_prefix('#')?.trim_start().strip_prefix("include"));
-        for included in directives.filter_map(|rest| rest.split(['"', '<', '>']).nth(1)) {
+        for included in data::c_includes(&text) {
             includers.entry(base(included)).or_default().push(path);
         }
     }
@@ -189,9 +212,11 @@ fn c_files(tree: &Tree, changed: &BTreeSet<String>) -> Result<BTreeSet<String>> 
 }
 
 /// The preprocessor reads headers from disk, so each side's are written out.
-fn copy_c_files(tree: &Tree, folder: &Path) -> Result<()> {
+fn copy_c_files(tree: &Tree, changes: &Changes, folder: &Path) -> Result<()> {
     let stays_inside = |path: &&str| Path::new(path).components().all(|part| matches!(part, Component::Normal(_)));
-    for path in tree.paths().filter(|path| is_c_source(path)).filter(stays_inside) {
+    let is_included =
+        |path: &str| changes.data.get(path).is_some_and(|users| users.iter().any(|user| is_c_source(user)));
+    for path in tree.paths().filter(|path| is_c_source(path) || is_included(path)).filter(stays_inside) {
         let (copy, bytes) = (folder.join(path), input::normalise(&tree.read(path)?.unwrap_or_default()));
         std::fs::create_dir_all(folder.join(tree::parent(path)))
             .and_then(|()| std::fs::write(&copy, bytes))

@@ -74,7 +74,7 @@ pub(crate) fn derive(item: &Item, name: &str, is_copy: bool, span: Span) -> Opti
     };
     let tag = if shapes.len() > 1 { Some(Ident::new(tag_type(attributes)?, span)) } else { None };
     let deriver = Deriver { shapes, tag, span };
-    let members = deriver.members(name, is_copy && generics.type_params().next().is_none())?;
+    let (members, body) = deriver.members(name, is_copy && generics.type_params().next().is_none())?;
     let bound = format_ident!("{name}", span = span);
     let mut generics = generics.clone();
     if name != "Default" || matches!(item, Item::Struct(_)) {
@@ -86,7 +86,11 @@ pub(crate) fn derive(item: &Item, name: &str, is_copy: bool, span: Span) -> Opti
         #[automatically_derived] #(#undecided)*
         impl #params __std::#bound for #ident #arguments #conditions { #members }
     };
-    syn::parse2(tokens).ok()
+    let mut derived: syn::ItemImpl = syn::parse2(tokens).ok()?;
+    if let [syn::ImplItem::Fn(method)] = &mut derived.items[..] {
+        method.block.stmts = super::deferred::of_tokens(&body);
+    }
+    Some(derived)
 }
 
 fn variant_shapes(item: &syn::ItemEnum, span: Span) -> Vec<Shape<'_>> {
@@ -118,10 +122,11 @@ fn is_spelt_as_scalar(ty: &Type) -> bool {
 }
 
 impl Deriver<'_> {
-    fn members(&self, name: &str, is_plain_copy: bool) -> Option<TokenStream> {
+    /// The method of a trait with its body left empty, and that body.
+    fn members(&self, name: &str, is_plain_copy: bool) -> Option<(TokenStream, TokenStream)> {
         let span = self.span;
         let (signature, body) = match name {
-            "Copy" | "Eq" => return Some(TokenStream::new()),
+            "Copy" | "Eq" => return Some(Default::default()),
             "Clone" if is_plain_copy => (quote_spanned!(span=> clone(&self) -> Self), quote_spanned!(span=> *self)),
             "Clone" => (quote_spanned!(span=> clone(&self) -> Self), self.clone_body()),
             "Default" => (quote_spanned!(span=> default() -> Self), self.default_body()?),
@@ -144,7 +149,7 @@ impl Deriver<'_> {
             ),
             _ => return None,
         };
-        Some(quote_spanned!(span=> fn #signature { #body }))
+        Some((quote_spanned!(span=> fn #signature {}), body))
     }
 
     fn variables(&self, shape: &Shape, side: &str) -> Vec<Ident> {

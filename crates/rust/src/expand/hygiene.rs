@@ -31,6 +31,7 @@ pub fn apply(file: &mut syn::File, sources: &Sources, marks: &[Mark]) {
         visible_from: 0,
         visible_at_definition: FxHashMap::default(),
         count: 0,
+        first: 0,
         capturing: FxHashSet::default(),
         is_renaming: false,
     };
@@ -103,6 +104,8 @@ struct Renamer<'a> {
     visible_from: usize,
     visible_at_definition: FxHashMap<usize, usize>,
     count: usize,
+    /// The count when no binding was last in scope. New names count from there, so other functions do not affect them.
+    first: usize,
     capturing: FxHashSet<usize>,
     is_renaming: bool,
 }
@@ -116,7 +119,7 @@ impl Renamer<'_> {
 
     fn rename(&self, name: &mut Ident, number: usize) {
         if self.is_renaming && self.capturing.contains(&number) {
-            *name = quote::format_ident!("{}\u{b7}{}", name, number, span = name.span());
+            *name = quote::format_ident!("{}\u{b7}{}", name, number - self.first, span = name.span());
         }
     }
 
@@ -134,6 +137,9 @@ impl Renamer<'_> {
         let namesakes = self.namesakes(name, namespace, siblings);
         if let Some(&alternative) = namesakes.iter().find(|&&at| self.mark_at(at) == self.sources.mark(name.span())) {
             return self.rename(name, self.bindings[alternative].number);
+        }
+        if self.bindings.is_empty() {
+            self.first = self.count;
         }
         self.count += 1;
         if !namesakes.is_empty() {

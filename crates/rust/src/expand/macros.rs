@@ -35,6 +35,7 @@ impl Expander<'_> {
         let Some(name) = &item.ident else { return };
         let known = definition_number(item).filter(|&number| self.scope.is_defined(number));
         let number = known.unwrap_or_else(|| {
+            self.macros.push((name.unraw().to_string(), item.mac.tokens.clone()));
             let rules = Rules::new(std::mem::take(&mut item.mac.tokens), self.config.edition);
             self.scope.define(Definition {
                 name: name.unraw().to_string(),

@@ -5,6 +5,7 @@
 
 mod builtin;
 mod conditional;
+pub(crate) mod deferred;
 mod derive;
 pub(crate) mod format;
 mod hygiene;
@@ -12,6 +13,7 @@ mod macros;
 mod modules;
 mod rules;
 mod scope;
+mod stamp;
 #[cfg(test)]
 mod tests;
 mod walk;
@@ -21,8 +23,9 @@ use std::path::Path;
 use quote::ToTokens;
 use syn::visit_mut::VisitMut;
 
-use crate::source::{Config, Files, Location, SourceError, Sources};
+use crate::source::{Blanks, Config, Files, Location, SourceError, Sources};
 pub(crate) use derive::derive;
+pub(crate) use stamp::Macros;
 use walk::Expander;
 
 /// Marks what exists in one profile only, and a module whose file is missing.
@@ -32,6 +35,8 @@ pub(crate) const UNDECIDED: &str = "equiv_undecided";
 pub(crate) struct Expanded {
     pub file: syn::File,
     pub excluded: Vec<Excluded>,
+    /// The name and the rules of each macro that it defines.
+    pub macros: Vec<(String, proc_macro2::TokenStream)>,
 }
 
 /// Code that the configuration leaves out.
@@ -52,8 +57,8 @@ pub(crate) fn load_crate(
     config: &Config,
 ) -> Result<Expanded, SourceError> {
     let text = files.read(root).ok_or_else(|| SourceError::Unreadable(root.to_owned()))?;
-    let mut file = sources.parse(root, text)?;
     let mut expander = Expander::new(sources, files, root, config);
+    let mut file = expander.sources.parse(root, text, expander.blanks(root))?;
     // A macro that is named by its path may be used before it is defined, which takes another pass.
     loop {
         expander.visit_file_mut(&mut file);
@@ -67,21 +72,25 @@ pub(crate) fn load_crate(
     if expander.scope.has_definitions() {
         hygiene::apply(&mut file, expander.sources, &expander.marks);
     }
-    Ok(Expanded { file, excluded: expander.excluded })
+    Ok(Expanded { file, excluded: expander.excluded, macros: expander.macros })
 }
 
 /// Parses an expression, such as a precondition, and expands the macros of std in it.
 pub(crate) fn expression(sources: &mut Sources, text: &str) -> Result<syn::Expr, SourceError> {
+    let mut expr = sources.parse(Path::new("<expression>"), text.to_owned(), Blanks::NONE)?;
+    alone(sources, &Config::default(), |expander| expander.visit_expr_mut(&mut expr));
+    Ok(expr)
+}
+
+/// Runs an expander that has no files, and no macros but those of std.
+fn alone(sources: &mut Sources, config: &Config, expand: impl FnOnce(&mut Expander)) {
     struct NoFiles;
     impl Files for NoFiles {
         fn read(&self, _: &Path) -> Option<String> {
             None
         }
     }
-    let (path, config) = (Path::new("<expression>"), Config::default());
-    let mut expr = sources.parse(path, text.to_owned())?;
-    Expander::new(sources, &NoFiles, path, &config).visit_expr_mut(&mut expr);
-    Ok(expr)
+    expand(&mut Expander::new(sources, &NoFiles, Path::new(""), config));
 }
 
 /// An expression as one unit, which the operators that are put around it cannot split.

@@ -30,7 +30,7 @@ fn parent(file: &Path) -> PathBuf {
 }
 
 /// Resolves `.` and `..` by name alone, as a git tree needs.
-fn normalised(path: &Path) -> PathBuf {
+pub fn normalised(path: &Path) -> PathBuf {
     let mut result = PathBuf::new();
     for component in path.components() {
         match component {
@@ -84,7 +84,7 @@ impl Expander<'_> {
     }
 
     fn read_module(&mut self, module: &mut ItemMod, file: &Path, text: String) {
-        match self.sources.parse::<syn::File>(file, text) {
+        match self.sources.parse::<syn::File>(file, text, self.blanks(file)) {
             Ok(mut parsed) => {
                 if self.keeps_attributes(&mut parsed.attrs) {
                     module.content = Some((Default::default(), parsed.items));

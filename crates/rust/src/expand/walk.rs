@@ -11,7 +11,7 @@ use super::hygiene::Mark;
 use super::modules::Folders;
 use super::scope::Scope;
 use super::{Excluded, UNDECIDED};
-use crate::source::{Config, Files, SourceError, Sources};
+use crate::source::{Blanks, Config, Files, SourceError, Sources};
 
 /// How many tokens all the macros of a crate may write.
 const TOKEN_BUDGET: usize = 2_000_000;
@@ -29,8 +29,11 @@ pub struct Expander<'a> {
     pub in_undecided: bool,
     /// How many expansions enclose the current node.
     pub depth: usize,
+    /// Whether a block encloses it.
+    pub in_block: bool,
     pub budget: usize,
     pub excluded: Vec<Excluded>,
+    pub macros: Vec<(String, proc_macro2::TokenStream)>,
     pub error: Option<SourceError>,
 }
 
@@ -56,10 +59,17 @@ impl<'a> Expander<'a> {
             path: Vec::new(),
             in_undecided: false,
             depth: 0,
+            in_block: false,
             budget: TOKEN_BUDGET,
             excluded: Vec::new(),
+            macros: Vec::new(),
             error: None,
         }
+    }
+
+    pub fn blanks(&self, file: &Path) -> Blanks {
+        let bodies = !self.files.is_edited(file);
+        Blanks { bodies, test_modules: bodies && !self.config.is_set("test", None) }
     }
 
     fn note_import(&mut self, item: &Item) {
@@ -233,9 +243,21 @@ impl VisitMut for Expander<'_> {
         visit_mut::visit_signature_mut(self, signature);
     }
 
+    fn visit_item_fn_mut(&mut self, function: &mut syn::ItemFn) {
+        self.restore(&mut function.block, true);
+        visit_mut::visit_item_fn_mut(self, function);
+    }
+
+    fn visit_impl_item_fn_mut(&mut self, method: &mut syn::ImplItemFn) {
+        self.restore(&mut method.block, true);
+        visit_mut::visit_impl_item_fn_mut(self, method);
+    }
+
     fn visit_block_mut(&mut self, block: &mut Block) {
-        let extent = self.scope.extent();
+        self.restore(block, false);
+        let (extent, outer) = (self.scope.extent(), std::mem::replace(&mut self.in_block, true));
         self.statements(std::mem::take(&mut block.stmts), &mut block.stmts);
+        self.in_block = outer;
         self.scope.leave(extent, false);
     }
 

@@ -79,7 +79,7 @@ pub(crate) fn infer_body(db: &Db, owner: DefId) -> Body {
         extent: None,
     };
     match &db.def(owner).kind {
-        DefKind::Fn { signature, block: Some(block) } => infer.function(signature, block),
+        DefKind::Fn { signature, block: Some(block) } => infer.function(signature, db.parsed(owner, block)),
         DefKind::Const { value: Some(value), .. } => {
             infer.output = infer.solver.normalize(db.type_of(owner));
             infer.body.value = Some(infer.coerced(value, infer.output));

@@ -26,6 +26,7 @@ pub(crate) use self::types::TypeReader;
 use crate::digest::{Node, Summary};
 use crate::model::ItemId;
 use crate::name::Name;
+use crate::source::Bodies;
 use crate::tree::Body;
 use crate::ty::{Kind, Predicate, Ty};
 
@@ -111,6 +112,7 @@ struct Answers {
     awaited: OnceCell<Ty>,
     trait_ref: OnceCell<Option<Predicate>>,
     variants: OnceCell<Vec<Variant>>,
+    block: OnceCell<Option<Box<syn::Block>>>,
     body: OnceCell<Rc<Body>>,
     value: OnceCell<Option<i128>>,
 }
@@ -144,6 +146,7 @@ const MAX_NESTING: u32 = 200;
 pub(crate) struct Db {
     crates: RefCell<Vec<crates::Linked>>,
     source_hash: u64,
+    bodies: Rc<Bodies>,
     summaries: RefCell<FxHashMap<Node, Rc<Summary>>>,
     defs: FrozenVec<Box<Def>>,
     model_defs: RefCell<FxHashMap<ItemId, DefId>>,
@@ -161,10 +164,11 @@ pub(crate) struct Db {
 }
 
 impl Db {
-    pub(crate) fn new(file: syn::File, edition: u16, source_hash: u64) -> Db {
+    pub(crate) fn new(file: syn::File, edition: u16, source_hash: u64, bodies: Rc<Bodies>) -> Db {
         let db = Db {
             crates: RefCell::new(vec![crates::Linked { root: DefId::ROOT, edition, externs: Vec::new() }]),
             source_hash,
+            bodies,
             summaries: RefCell::default(),
             defs: FrozenVec::new(),
             model_defs: RefCell::default(),
@@ -255,6 +259,12 @@ impl Db {
     /// Whether `ty` is a type of std of which the model has only some signatures.
     pub(crate) fn is_sealed(&self, ty: Ty) -> bool {
         matches!(ty.kind(), Kind::Adt(adt) if self.def(adt).in_model && self.def(adt).has_attr("sealed"))
+    }
+
+    /// The syntax of the body of the function `id`, whose `block` may only stand for it.
+    pub(crate) fn parsed<'a>(&'a self, id: DefId, block: &'a syn::Block) -> &'a syn::Block {
+        let complete = || crate::expand::deferred::completed(block, &self.bodies, self.edition(id)).map(Box::new);
+        self.def(id).answers.block.get_or_init(complete).as_deref().unwrap_or(block)
     }
 
     /// The typed body of a function or a constant; `None` if it is needed to work itself out.

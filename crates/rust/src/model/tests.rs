@@ -76,7 +76,7 @@ fn instances_are_numbered_alike_in_both_directions() {
 /// The frontend would otherwise take a slip in the model for a call to code that it cannot see.
 #[test]
 fn every_body_is_fully_typed() {
-    let db = Db::new(syn::parse_quote!(), 2024, 0);
+    let db = Db::new(syn::parse_quote!(), 2024, 0, Default::default());
     let mut faults = Vec::new();
     for item in all_items().filter(|item| item.instance % 5 == 0) {
         let owner = db.model_def(item);

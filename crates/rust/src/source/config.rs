@@ -27,7 +27,7 @@ const TARGET: &[(&str, Option<&str>)] = &[
 ];
 
 /// How a crate is built.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Config {
     /// The Cargo features that are on.
@@ -43,7 +43,7 @@ pub struct Config {
 }
 
 /// A crate that another uses.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Dependency {
     /// The name that its user knows it by.
     pub name: String,

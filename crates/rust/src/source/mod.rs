@@ -1,23 +1,38 @@
 //! Source files, and the way back from a token's span to a place in one of them.
 
+mod bodies;
 mod config;
 mod legacy;
+mod nesting;
+mod skim;
 
 use std::path::{Path, PathBuf};
+use std::rc::Rc;
 
-use proc_macro2::{Span, TokenStream, TokenTree};
+use proc_macro2::{Span, TokenStream};
 use rustc_hash::FxHashMap;
 
+pub(crate) use bodies::Bodies;
 pub(crate) use config::Profiles;
 pub use config::{Config, Dependency};
-
-/// The parser recurses once for each bracket, so deeper nesting is refused.
-const MAX_NESTING: usize = 256;
+pub(crate) use nesting::check_nesting;
+pub(crate) use skim::{Blanks, macros_in, words_in};
 
 /// Where source text comes from: a folder, a git tree, or a test's table.
 pub trait Files {
     /// The text of the file at `path`, or `None` if there is none.
     fn read(&self, path: &Path) -> Option<String>;
+
+    /// The same file as it is stored, for `include_bytes!` and its kin. Without it, they are opaque.
+    fn read_bytes(&self, _path: &Path) -> Option<Vec<u8>> {
+        None
+    }
+
+    /// Whether the file may differ from the version that it is compared with. If not, it is read far faster: its tests
+    /// are not listed among what is left out, and a syntax error in a function shows only when that is lowered.
+    fn is_edited(&self, _path: &Path) -> bool {
+        true
+    }
 }
 
 /// A file that was read.
@@ -81,6 +96,9 @@ enum Origin {
 pub struct Sources {
     files: Vec<SourceFile>,
     origins: FxHashMap<String, Origin>,
+    /// The files that macros included, each with a digest.
+    included: Vec<(PathBuf, u64)>,
+    bodies: Rc<Bodies>,
 }
 
 impl Sources {
@@ -89,9 +107,25 @@ impl Sources {
         &self.files
     }
 
+    pub(crate) fn bodies(&self) -> Rc<Bodies> {
+        self.bodies.clone()
+    }
+
+    pub(crate) fn included(&self) -> &[(PathBuf, u64)] {
+        &self.included
+    }
+
+    /// Records that a macro includes a file, and gives its digest.
+    pub(crate) fn note_included(&mut self, path: &Path, bytes: &[u8]) -> u64 {
+        let digest = crate::digest::of(&bytes);
+        self.included.push((path.to_owned(), digest));
+        digest
+    }
+
     /// Where a span lies. Tokens that a macro made lie at its call; those of the std model lie nowhere.
     pub fn locate(&self, span: Span) -> Option<Location> {
-        match *self.origins.get(&span.file())? {
+        let Some(&origin) = self.origins.get(&span.file()) else { return self.bodies.locate(span) };
+        match origin {
             Origin::File(file) => {
                 let range = span.byte_range();
                 Some(Location { file, start: range.start, end: range.end })
@@ -101,26 +135,40 @@ impl Sources {
     }
 
     /// Records a file and parses it.
-    pub(crate) fn parse<T: syn::parse::Parse>(&mut self, path: &Path, text: String) -> Result<T, SourceError> {
-        let lexed = blank_preamble(&text).parse::<TokenStream>();
-        let index = self.files.len();
+    pub(crate) fn parse<T: syn::parse::Parse>(
+        &mut self,
+        path: &Path,
+        text: String,
+        blanks: Blanks,
+    ) -> Result<T, SourceError> {
+        let tokens = self.lex(path, text, blanks)?;
+        let parsed = syn::parse2(tokens.clone());
+        let parsed = parsed.or_else(|error| syn::parse2(legacy::name_parameters(tokens, false)).or(Err(error)));
+        parsed.map_err(|error| self.in_last_file(&error))
+    }
+
+    /// As [`Sources::parse`], but gives the tokens.
+    pub(crate) fn lex(&mut self, path: &Path, text: String, blanks: Blanks) -> Result<TokenStream, SourceError> {
+        let (skimmed, bodies) = skim::skimmed(&text, blanks);
+        for body in bodies {
+            self.bodies.add(Location { file: self.files.len(), start: body.start, end: body.end }, &text[body]);
+        }
+        let lexed = skimmed.parse::<TokenStream>();
         self.files.push(SourceFile { path: path.to_owned(), text });
-        let parsed = lexed.map_err(|error| syn::Error::new(error.span(), "unbalanced bracket or malformed token"));
-        let parsed = parsed.and_then(|tokens| {
-            if let Some(first) = tokens.clone().into_iter().next() {
-                self.origins.insert(first.span().file(), Origin::File(index));
-            }
-            check_nesting(&tokens)?;
-            syn::parse2(tokens.clone())
-                .or_else(|error| syn::parse2(legacy::name_parameters(tokens, false)).or(Err(error)))
-        });
-        parsed.map_err(|error| {
-            let file = self.files[index].clone();
-            let range = error.span().byte_range();
-            // An error at the end of the input has no span of its own.
-            let range = if range == (0..0) { file.text.trim_end().len()..file.text.trim_end().len() } else { range };
-            SourceError::Syntax { file, range, message: error.to_string() }
-        })
+        let lexed = lexed.map_err(|error| syn::Error::new(error.span(), "unbalanced bracket or malformed token"));
+        let tokens = lexed.and_then(|tokens| check_nesting(&tokens).map(|()| tokens));
+        let tokens = tokens.map_err(|error| self.in_last_file(&error))?;
+        if let Some(first) = tokens.clone().into_iter().next() {
+            self.origins.insert(first.span().file(), Origin::File(self.files.len() - 1));
+        }
+        Ok(tokens)
+    }
+
+    fn in_last_file(&self, error: &syn::Error) -> SourceError {
+        let (file, range) = (self.files[self.files.len() - 1].clone(), error.span().byte_range());
+        // An error at the end of the input has no span of its own.
+        let range = if range == (0..0) { file.text.trim_end().len()..file.text.trim_end().len() } else { range };
+        SourceError::Syntax { file, range, message: error.to_string() }
     }
 
     /// A new span that carries a hygiene mark and lies at `call`.
@@ -143,29 +191,4 @@ impl Sources {
 pub(crate) fn fresh_span() -> Span {
     let token = "x".parse::<TokenStream>().ok().and_then(|tokens| tokens.into_iter().next());
     token.map_or_else(Span::call_site, |token| token.span())
-}
-
-/// Replaces a byte order mark and a `#!` line by spaces, which keeps every offset.
-fn blank_preamble(text: &str) -> String {
-    let mut rest = text.strip_prefix('\u{feff}').unwrap_or(text);
-    if rest.strip_prefix("#!").is_some_and(|line| !line.trim_start().starts_with(['[', '/']) || line.starts_with('/')) {
-        rest = &rest[rest.find('\n').unwrap_or(rest.len())..];
-    }
-    " ".repeat(text.len() - rest.len()) + rest
-}
-
-/// Fails if brackets nest too deeply to parse.
-pub(crate) fn check_nesting(tokens: &TokenStream) -> syn::Result<()> {
-    let mut open = vec![tokens.clone().into_iter()];
-    while let Some(innermost) = open.last_mut() {
-        match innermost.next() {
-            Some(TokenTree::Group(group)) if open.len() > MAX_NESTING => {
-                return Err(syn::Error::new(group.span_open(), format!("brackets nest more than {MAX_NESTING} deep")));
-            }
-            Some(TokenTree::Group(group)) => open.push(group.stream().into_iter()),
-            Some(_) => {}
-            None => drop(open.pop()),
-        }
-    }
-    Ok(())
 }

@@ -9,11 +9,17 @@ use equiv_ir::interp::{Interpreter, Outcome, Settings};
 use equiv_rust::{Config, Crate, Files};
 
 /// The files on disk, with their tests turned into plain functions.
-struct TestsAsFunctions;
+struct TestsAsFunctions {
+    is_edited: bool,
+}
 
 impl Files for TestsAsFunctions {
     fn read(&self, path: &Path) -> Option<String> {
         Some(std::fs::read_to_string(path).ok()?.replace("#[test]\nfn ", "\nfn test_"))
+    }
+
+    fn is_edited(&self, _: &Path) -> bool {
+        self.is_edited
     }
 }
 
@@ -30,12 +36,16 @@ fn passes_natively(path: &Path, config: &Config) {
 }
 
 fn interpreted_failures(path: &Path, config: &Config) -> Vec<String> {
-    let mut krate = Crate::load(&TestsAsFunctions, path, config).unwrap();
+    let [mut krate, mut skimmed] =
+        [true, false].map(|is_edited| Crate::load(&TestsAsFunctions { is_edited }, path, config).unwrap());
     let tests: Vec<_> = krate.functions().iter().filter(|it| it.path.starts_with("test_")).cloned().collect();
     assert!(!tests.is_empty());
     let mut failures = Vec::new();
     for test in tests {
         let lowered = krate.lower(&test, &[]).unwrap();
+        let twin = skimmed.functions().iter().find(|it| it.path == test.path).cloned().unwrap();
+        let twin = skimmed.lower(&twin, &[]).unwrap();
+        assert!(lowered.module.functions == twin.module.functions, "{} lowers otherwise when skimmed", test.path);
         let mut semantics = Semantics::default();
         semantics.debug = true;
         let run = Interpreter::new(&lowered.module).call(lowered.function, &[], Settings::new(semantics, 1_000_000));

@@ -1,6 +1,7 @@
 //! The macros of std, expanded into calls to the model.
 
 mod arguments;
+mod include;
 mod literals;
 
 use proc_macro2::{Span, TokenStream};
@@ -27,6 +28,9 @@ const NAMES: &[&str] = &[
     "eprintln",
     "format",
     "format_args",
+    "include",
+    "include_bytes",
+    "include_str",
     "matches",
     "panic",
     "print",
@@ -78,6 +82,7 @@ impl Expander<'_> {
                 (always, _) => quote_spanned!(span=> #always),
             }),
             "concat" => self.concat(input, span),
+            "include" | "include_bytes" | "include_str" => self.include(name, input, span),
             "stringify" => literals::stringify(input, span),
             "matches" => matches(input, span),
             "try" => operand(input).map(|result| quote_spanned!(span=> #result?)),
