@@ -12,7 +12,7 @@ use syn::{Block, Expr, Stmt};
 use super::builtin::is_standard;
 use super::scope::Resolution;
 use super::walk::Expander;
-use crate::source::{Bodies, Config, Sources, macros_in};
+use crate::source::{Bodies, Config, Sources, macros_in, parse_leniently};
 
 enum Deferred {
     Text(usize),
@@ -46,7 +46,7 @@ pub fn text_of(block: &Block, bodies: &Bodies) -> Option<std::rc::Rc<str>> {
 
 /// What does not parse becomes an expression that has no model.
 fn statements(number: usize, bodies: &Bodies) -> Vec<Stmt> {
-    let parsed = bodies.lex(number).and_then(|tokens| Block::parse_within.parse2(tokens).ok());
+    let parsed = bodies.lex(number).and_then(|tokens| parse_leniently(Block::parse_within, tokens).ok());
     parsed.unwrap_or_else(|| raw(TokenTree::from(Literal::string(&bodies.text(number))).into()))
 }
 

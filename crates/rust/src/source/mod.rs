@@ -2,8 +2,8 @@
 
 mod bodies;
 mod config;
-mod legacy;
 mod nesting;
+mod rewrite;
 mod skim;
 
 use std::path::{Path, PathBuf};
@@ -16,6 +16,7 @@ pub(crate) use bodies::Bodies;
 pub(crate) use config::Profiles;
 pub use config::{Config, Dependency};
 pub(crate) use nesting::check_nesting;
+pub(crate) use rewrite::parse_leniently;
 pub(crate) use skim::{Blanks, macros_in, words_in};
 
 /// Where source text comes from: a folder, a git tree, or a test's table.
@@ -142,9 +143,7 @@ impl Sources {
         blanks: Blanks,
     ) -> Result<T, SourceError> {
         let tokens = self.lex(path, text, blanks)?;
-        let parsed = syn::parse2(tokens.clone());
-        let parsed = parsed.or_else(|error| syn::parse2(legacy::name_parameters(tokens, false)).or(Err(error)));
-        parsed.map_err(|error| self.in_last_file(&error))
+        parse_leniently(T::parse, tokens).map_err(|error| self.in_last_file(&error))
     }
 
     /// As [`Sources::parse`], but gives the tokens.

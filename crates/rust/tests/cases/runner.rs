@@ -101,7 +101,7 @@ macro_rules! tuples {
 tuples!(call0() call1(A) call2(A B) call3(A B C) call4(A B C D) call5(A B C D E) call6(A B C D E F) call7(A B C D E F G) call8(A B C D E F G H));
 
 fn main() {
-    std::panic::set_hook(Box::new(|_| {}));
+    std::panic::set_hook(Box::new(|_| print!("\u{4}\u{5}")));
     // Only calls that finished in the interpreter are made, so this is reached only if the interpreter was wrong.
     std::thread::spawn(|| (std::thread::sleep(std::time::Duration::from_secs(600)), std::process::abort()));
     for line in std::io::stdin().lines() {

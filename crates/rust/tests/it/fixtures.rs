@@ -69,7 +69,13 @@ fn program(path: &Path) -> Option<Program> {
         }
         if entry.trait_name.is_none() && paths.contains(&entry.path) {
             let label = format!("{}: {}", path.display(), entry.path);
-            subjects.push(Subject { label, path: entry.path, module: lowered.module, function: lowered.function });
+            subjects.push(Subject {
+                label,
+                path: entry.path,
+                module: lowered.module,
+                function: lowered.function,
+                seed: 7,
+            });
         }
     }
     Some(Program { source, own_types, subjects })
@@ -83,7 +89,8 @@ fn fixtures_run_as_rustc_has_them() {
         rust_files(Path::new(&folder), &mut files);
         files.sort();
         let programs: Vec<Program> = files.iter().filter_map(|path| program(path)).collect();
-        let findings = oracle::compare("fixtures", &programs, EDITION, SAMPLES);
+        let findings =
+            oracle::compare("fixtures", &programs, EDITION, SAMPLES).unwrap_or_else(|errors| panic!("{errors}"));
         println!("{} functions of {} files were compared", findings.functions, files.len());
         oracle::assert_none(&findings.differences);
         assert!(findings.functions >= files.len() / 2, "too few fixtures could be run");

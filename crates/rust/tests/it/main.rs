@@ -3,6 +3,7 @@
 
 mod byte_order;
 mod fixtures;
+mod generated;
 mod inputs;
 mod language;
 mod model;

@@ -42,12 +42,19 @@ fn check(name: &str, text: &str) {
         let lowered = krate.lower(&entry, &[]).unwrap();
         // The entry hides the type of the result, and the function that it calls does not.
         let function = lowered.module.reachable(lowered.function).get(1).copied().unwrap_or(lowered.function);
-        Subject { label: format!("{expression}  [{parameters}]"), path: entry.path, module: lowered.module, function }
+        Subject {
+            label: format!("{expression}  [{parameters}]"),
+            path: entry.path,
+            module: lowered.module,
+            function,
+            seed: 7,
+        }
     };
     let subjects = entries.into_iter().zip(&cases).map(subject).collect();
     let source = functions("Wire") + prelude + "use super::Wire;";
     let mut findings =
-        oracle::compare(name, &[Program { source, own_types: vec!["Log".into()], subjects }], 2024, SAMPLES);
+        oracle::compare(name, &[Program { source, own_types: vec!["Log".into()], subjects }], 2024, SAMPLES)
+            .unwrap_or_else(|errors| panic!("{errors}"));
     findings.differences.append(&mut findings.gaps);
     oracle::assert_none(&findings.differences);
 }

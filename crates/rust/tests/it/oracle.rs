@@ -35,6 +35,8 @@ pub struct Subject {
     pub path: String,
     pub module: Module,
     pub function: FunctionId,
+    /// Chooses its inputs.
+    pub seed: u64,
 }
 
 /// One file of Rust, with the functions to run.
@@ -56,6 +58,9 @@ struct Calls {
 pub struct Findings {
     /// How many functions were run natively.
     pub functions: usize,
+    /// How many calls that was, and how many of them ended in a panic.
+    pub calls: usize,
+    pub panics: usize,
     /// By label, the first input on which the two differ.
     pub differences: BTreeMap<String, String>,
     /// By label, why the interpreter could not finish a call.
@@ -73,7 +78,8 @@ pub fn assert_none(findings: &BTreeMap<String, String>) {
     assert!(findings.is_empty(), "{} functions:\n{report}", findings.len());
 }
 
-pub fn compare(name: &str, programs: &[Program], edition: u16, samples: usize) -> Findings {
+/// Fails with what rustc said, if that refuses a program.
+pub fn compare(name: &str, programs: &[Program], edition: u16, samples: usize) -> Result<Findings, String> {
     let mut findings = Findings::default();
     let mut calls = [Calls::default(), Calls::default()];
     let mut modules = Vec::new();
@@ -102,6 +108,9 @@ pub fn compare(name: &str, programs: &[Program], edition: u16, samples: usize) -
         [false, true].map(run).map(|thread| thread.join().unwrap())
     });
     for (calls, printed) in calls.iter().zip(printed) {
+        let printed = printed?;
+        findings.calls += printed.len();
+        findings.panics += printed.iter().filter(|text| text.ends_with("panics")).count();
         assert_eq!(calls.expected.len(), printed.len());
         for ((line, (label, ours)), theirs) in calls.lines.lines().zip(&calls.expected).zip(printed) {
             if *ours != theirs {
@@ -111,7 +120,7 @@ pub fn compare(name: &str, programs: &[Program], edition: u16, samples: usize) -
             }
         }
     }
-    findings
+    Ok(findings)
 }
 
 impl Program {
@@ -136,7 +145,7 @@ impl Subject {
     fn interpret(&self, address: &str, samples: usize, calls: &mut [Calls; 2], findings: &mut Findings) -> bool {
         let (types, params) = (&self.module.types, &self.module.functions[self.function].signature.params);
         let interpreter = Interpreter::new(&self.module);
-        let mut rng = fastrand::Rng::with_seed(7);
+        let mut rng = fastrand::Rng::with_seed(self.seed);
         let mut finished = false;
         for _ in 0..samples {
             let arguments: Vec<Datum> =

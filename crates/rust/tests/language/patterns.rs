@@ -185,3 +185,13 @@ fn struct_update_and_discriminants() {
     }
     assert_eq!([Code::A as i32, Code::B as u8 as i32, Code::C as i32, Code::D as i32], [-2, 255, 16, 17]);
 }
+
+#[test]
+fn a_range_without_a_start_within_a_slice() {
+    let classify = |pair: [i8; 2]| match pair {
+        [..=-1, ..5] => 0,
+        [.., ..=i8::MIN] => 1,
+        _ => 2,
+    };
+    assert_eq!([[-1, 4], [0, -128], [-1, 5]].map(classify), [0, 1, 2]);
+}

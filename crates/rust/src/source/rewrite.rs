@@ -1,7 +1,17 @@
-//! Syntax that only edition 2015 allows, and the parser does not read: parameters without a name, in traits.
+//! Valid syntax that the parser does not read: parameters without a name in the traits of edition 2015, and ranges
+//! without a start in slice patterns.
 
 use proc_macro2::{Delimiter, Group, Spacing, TokenStream, TokenTree};
 use quote::quote_spanned;
+use syn::parse::{ParseStream, Parser};
+
+/// Parses the tokens as they are, or else rewritten. An error is about the tokens as they are.
+pub fn parse_leniently<T>(parser: fn(ParseStream) -> syn::Result<T>, tokens: TokenStream) -> syn::Result<T> {
+    parser.parse2(tokens.clone()).or_else(|error| {
+        let named = name_parameters(tokens, false);
+        parser.parse2(named.clone()).or_else(|_| parser.parse2(enclose_open_ranges(named, false))).or(Err(error))
+    })
+}
 
 fn is_punct(tree: &TokenTree, wanted: char) -> bool {
     matches!(tree, TokenTree::Punct(punct) if punct.as_char() == wanted)
@@ -29,7 +39,7 @@ fn with_stream(group: &Group, stream: TokenStream) -> TokenTree {
 }
 
 /// Gives the name `_` to each parameter of a trait's method that has none.
-pub fn name_parameters(tokens: TokenStream, in_trait: bool) -> TokenStream {
+fn name_parameters(tokens: TokenStream, in_trait: bool) -> TokenStream {
     let trees: Vec<TokenTree> = tokens.into_iter().collect();
     let depths = angle_depths(&trees);
     let (mut after_trait, mut after_fn) = (false, false);
@@ -60,6 +70,33 @@ fn named(parameters: TokenStream) -> TokenStream {
             output.extend(quote_spanned!(parameter[0].0.span()=> _:));
         }
         output.extend(parameter.iter().map(|&(tree, _)| tree.clone()));
+    }
+    output
+}
+
+/// Puts parentheses around each `..=end` and `..end` that is a whole element between square brackets.
+fn enclose_open_ranges(tokens: TokenStream, in_brackets: bool) -> TokenStream {
+    let enclose = |tree| match &tree {
+        TokenTree::Group(it) => with_stream(it, enclose_open_ranges(it.stream(), it.delimiter() == Delimiter::Bracket)),
+        _ => tree,
+    };
+    let trees: Vec<TokenTree> = tokens.into_iter().map(enclose).collect();
+    let mut output = TokenStream::new();
+    for piece in trees.split_inclusive(|tree| is_punct(tree, ',')) {
+        let (element, comma) = piece.split_at(piece.len() - usize::from(is_punct(&piece[piece.len() - 1], ',')));
+        let is_of_end = |tree: &TokenTree| !matches!(tree, TokenTree::Punct(it) if !"=-:".contains(it.as_char()));
+        match element {
+            [first, second, end @ ..]
+                if in_brackets
+                    && is_punct(first, '.')
+                    && is_punct(second, '.')
+                    && !end.is_empty()
+                    && end.iter().all(is_of_end) =>
+            {
+                output.extend(quote_spanned!(first.span()=> (#(#element)*) #(#comma)*));
+            }
+            _ => output.extend(piece.iter().cloned()),
+        }
     }
     output
 }
