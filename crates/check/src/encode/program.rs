@@ -9,6 +9,10 @@ use equiv_ir::{
 use petgraph::algo::tarjan_scc;
 use petgraph::graph::{DiGraph, NodeIndex};
 
+fn may_be_undefined(inst: &Inst) -> bool {
+    matches!(&inst.op, Op::Check(fault) if matches!(fault.kind, FaultKind::Undefined | FaultKind::OverflowUndefined))
+}
+
 /// What a call may do, counting the functions that it calls.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub(crate) struct Effects {
@@ -135,8 +139,8 @@ impl<'a> Program<'a> {
                 .flat_map(|function| function.values.values())
                 .any(|value| is_pointer(value.ty))
                 || module.globals.values().any(|global| matches!(global.data, equiv_ir::GlobalData::Memory { .. })),
-            has_undefined: module.functions.values().flat_map(|function| function.insts()).any(|inst| matches!(&inst.op, Op::Check(fault) if matches!(fault.kind, FaultKind::Undefined | FaultKind::OverflowUndefined))),
-shapes: module.functions.ids().map(|_| OnceCell::new()).collect(),
+            has_undefined: module.functions.values().flat_map(|function| function.insts()).any(may_be_undefined),
+            shapes: module.functions.ids().map(|_| OnceCell::new()).collect(),
             summaries: module.functions.ids().map(|_| Summary::default()).collect(),
         };
         let mut calls = DiGraph::<(), ()>::new();

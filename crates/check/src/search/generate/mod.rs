@@ -150,7 +150,11 @@ impl<'a> Generator<'a> {
         let is_sparse = fields.len() >= MANY_FIELDS && *self.sparse.get_or_insert_with(|| self.numbers.rng.bool());
         let mut value = |ty: TypeId| {
             let is_struct = matches!(through_refs(types, &types[ty]), Type::Struct(_));
-            if is_sparse && !is_struct && !self.numbers.once_in(4) { Datum::zero(types, ty) } else { self.part(ty, depth) }
+            if is_sparse && !is_struct && !self.numbers.once_in(4) {
+                Datum::zero(types, ty)
+            } else {
+                self.part(ty, depth)
+            }
         };
         fields.iter().map(|field| value(field.ty)).collect()
     }
