@@ -24,7 +24,8 @@ fn deep_nesting_is_refused() {
     files.push(("a.rs", format!("fn f(x: {}) {{}}", nested("A<u8, ", "u8", ">"))));
     files.push(("a.ll", format!("define void @f({} %x) {{\n ret void\n}}", nested("[1 x ", "i8", "]"))));
     for (name, text) in files {
-        let done = capped(&Scratch::with(&[(name, &text)]), &format!("check {name} {name} --timeout 200"));
+        let done =
+            capped(&Scratch::with(&[(name, &text)]), &format!("check {name} {name} --no-shortcut --timeout 200"));
         let said = format!("{}{}", done.out, done.err);
         let is_clear = ["limit", "deep", "long", "nest"].iter().any(|word| said.contains(word));
         assert!(matches!(done.code, Some(2 | 3)) && is_clear, "{}: {done:?}", &text[..60]);

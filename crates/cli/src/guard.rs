@@ -14,6 +14,8 @@ const STACK_BYTES: usize = 512 << 20;
 /// How often a thread that waits looks whether the work was stopped.
 const POLL: Duration = Duration::from_millis(50);
 
+pub const BUG_HELP: &str = "this is a bug in equiv; please report it, with the input";
+
 /// Why guarded work gave no result.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Failure {
@@ -30,9 +32,7 @@ impl Failure {
     pub fn describe(&self, time: Duration) -> (String, &'static str) {
         match self {
             Self::Overran => (format!("the time ran out after {time:?}"), "allow more with --timeout"),
-            Self::Bug(bug) => {
-                (format!("internal error: {bug}"), "this is a bug in equiv; please report it, with the input")
-            }
+            Self::Bug(bug) => (format!("internal error: {bug}"), BUG_HELP),
             Self::OutOfMemory => (
                 format!("the memory ran out, under a limit of {} MiB", meter::limit_in_mebibytes()),
                 "allow more with --memory",

@@ -96,7 +96,7 @@ impl Extern {
     /// A pure function of the same arguments that says whether this one is defined on them. Checking it before each
     /// call keeps NEW from making a call that OLD does not.
     pub fn domain(&self) -> Self {
-        Self { name: format!("{} is defined", self.name), ..self.clone() }
+        Self { name: format!("{}.is_defined", self.name), ..self.clone() }
     }
 }
 

@@ -139,12 +139,9 @@ impl<T> Option<T> {
     }
 
     pub fn xor(self, other: Option<T>) -> Option<T> {
-        if other.is_none() {
-            self
-        } else if self.is_none() {
-            other
-        } else {
-            None
+        match (self, other) {
+            (Some(value), None) | (None, Some(value)) => Some(value),
+            _ => None,
         }
     }
 

@@ -28,7 +28,7 @@ pub(crate) struct Reply {
     pub result: Sym,
     /// What it leaves in each place that it was lent, and whether that place is among its arguments on this run.
     pub lent: Vec<(Term, Sym)>,
-    pub memory: Option<Term>,
+    pub memory: Option<Region>,
 }
 
 /// What unseen code is given.
@@ -237,7 +237,7 @@ impl Executor<'_, '_> {
     }
 
     /// Lets an extern write to all of shared memory, and define any part of the objects that the run has made.
-    fn clobber(&mut self, state: &mut State, memory: Region, world: Term) -> Term {
+    fn clobber(&mut self, state: &mut State, memory: Region, world: Term) -> Region {
         let sort = self.values.terms.sort(memory.bytes);
         let bytes = self.values.apply("memory", &[world], sort);
         let defined = if self.program.module.undefined_inputs {
@@ -251,8 +251,9 @@ impl Executor<'_, '_> {
             let upper_half = terms.concat(first, zero);
             terms.splice(memory.defined, upper_half, unknown, upper_half, upper_half)
         };
-        state.cells.insert(CellId::MEMORY, Region { bytes, defined, ..memory }.sym(self.values));
-        bytes
+        let after = Region { bytes, defined, ..memory };
+        state.cells.insert(CellId::MEMORY, after.sym(self.values));
+        after
     }
 
     fn format(&mut self, mut spec: FormatSpec, value: &Sym, ty: TypeId, text: TypeId) -> Result<Sym, Unmodelled> {

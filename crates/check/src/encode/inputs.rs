@@ -41,6 +41,8 @@ pub(crate) struct Inputs {
     pub sizes: Term,
     pub(super) new_freezes: bool,
     pub(super) marks_poison: bool,
+    /// Whether the caller and externs may leave undefined bits in memory.
+    pub may_be_undefined: bool,
 }
 
 impl Inputs {
@@ -56,6 +58,7 @@ impl Inputs {
             aliases: Vec::new(),
             sizes: values.terms.var("sizes", sizes),
             marks_poison: program.module.marks_poison,
+            may_be_undefined: program.module.undefined_inputs,
             new_freezes: program.effects(new).freezes,
         };
         inputs.cells.insert(CellId::WORLD, Sym::Scalar(values.terms.var("world", values.world)));

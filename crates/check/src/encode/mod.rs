@@ -30,6 +30,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 pub(crate) use effects::Reply;
 pub(crate) use inputs::Inputs;
 pub(crate) use loops::{LoopSummary, LoopVariable};
+pub(crate) use memory::Region;
 pub(crate) use objects::{BASE, ENTRY_BITS, FIRST_STACK_OBJECT, OBJECT_AT, OBJECT_BITS, size_in};
 pub(crate) use outcome::Behaviour;
 pub(crate) use program::{Program, holds_reference};

@@ -7,7 +7,7 @@ use equiv_solver::{Substitution, Term, Terms};
 use rustc_hash::FxHashSet;
 
 use super::houdini::Invariant;
-use super::product::Product;
+use super::product::{Product, STEPS};
 use crate::prove::{Implication, Obligation, kind};
 
 fn images(terms: &mut Terms, formulas: &[Term], replacements: &[(Term, Term)]) -> Vec<Term> {
@@ -24,8 +24,9 @@ pub(super) fn initiation(terms: &mut Terms, product: &Product, context: &[Term],
 
 pub(super) fn consecution(terms: &mut Terms, product: &Product, context: &[Term], invariant: &Invariant) -> Obligation {
     let (step, parts) = (product.step(terms), parts(invariant));
+    let premises = [parts.clone(), narrow_counts(terms, product, invariant)].concat();
     let equalities = invariant.equalities.iter().map(|&(term, value)| terms.eq(term, value));
-    let solved = Implication::new(parts.clone(), equalities.chain(invariant.formulas.iter().copied()).collect());
+    let solved = Implication::new(premises, equalities.chain(invariant.formulas.iter().copied()).collect());
 
     // The equalities follow from the invariant, so they may be used in all that is said under it.
     let under_invariant = |terms: &mut Terms, formulas: &[Term]| {
@@ -45,6 +46,18 @@ pub(super) fn consecution(terms: &mut Terms, product: &Product, context: &[Term]
         conditions: invariant.step.conditions.clone(),
     };
     Obligation::Shown(kind::CONSECUTION, vec![solved, assumed, kept])
+}
+
+/// The solved form may give the low bits of the count a name of their own. This says what the name stands for.
+fn narrow_counts(terms: &mut Terms, product: &Product, invariant: &Invariant) -> Vec<Term> {
+    let values = invariant.equalities.iter().filter(|&&(term, _)| term == product.count).map(|&(_, value)| value);
+    let mut names = terms.post_order(&values.collect::<Vec<_>>());
+    names.retain(|&term| term > product.count && terms.name(term) == Some(STEPS));
+    let meaning = |name| {
+        let low = terms.resize(product.count, terms.width(name), false);
+        terms.eq(name, low)
+    };
+    names.into_iter().map(meaning).collect()
 }
 
 fn parts(invariant: &Invariant) -> Vec<Term> {

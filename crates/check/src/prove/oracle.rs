@@ -71,13 +71,26 @@ fn is_left_open(module: &Module) -> bool {
     let shows_computed_nan = has(&|op| matches!(op, Op::Bitcast)) && has(&|op| matches!(op, Op::Float(_)));
     // A model does not say how much of a local an extern fills.
     let may_lend_local = has(&|op| matches!(op, Op::CallExtern(_))) && has(&|op| matches!(op, Op::Alloc(_)));
+    // Nor what is behind a reference that an extern returns, or which objects its pointers may reach.
+    let gets_address = module.functions.values().any(|function| {
+        let results = function.insts().filter(|inst| matches!(inst.op, Op::CallExtern(_))).map(|inst| inst.result);
+        results.map(|result| function.values[result].ty).any(|ty| holds_address(&module.types, ty))
+    });
     shows_computed_nan
+        || gets_address
         || may_lend_local
         || has(&|op| match op {
             Op::Math(_) | Op::Format(_) | Op::Freeze | Op::PtrToInt => true,
             Op::CallExtern(id) => module.externs[*id].pure,
             _ => false,
         })
+}
+
+fn holds_address(types: &Types, ty: TypeId) -> bool {
+    match &types[ty] {
+        Type::Struct(product) if product.shape == Shape::Poisonable => holds_address(types, product.fields[0].ty),
+        ty => matches!(ty, Type::Ref(_) | Type::Ptr(_)),
+    }
 }
 
 /// Random values for the numbers that the formulas start from, and random outcomes for some of their conditions.

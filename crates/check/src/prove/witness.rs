@@ -5,7 +5,7 @@ use equiv_ir::{GlobalId, Id, Module, SeqKind, Sharing, Type, TypeId};
 use equiv_solver::{Evaluator, Model, Op, Term, Value};
 
 use super::Goal;
-use crate::encode::{BASE, FIRST_STACK_OBJECT, Inputs, OBJECT_AT, Reply, size_in};
+use crate::encode::{BASE, FIRST_STACK_OBJECT, Inputs, OBJECT_AT, Region, Reply, size_in};
 use crate::symbolic::{CellId, Sym, Values};
 
 /// The most values that one input is built from.
@@ -101,6 +101,11 @@ impl<'w, 'a> Witness<'w, 'a> {
         items.collect()
     }
 
+    fn word(&mut self, region: Region, access: Access) -> Word {
+        let whole = u128::MAX >> (128 - 8 * access.len);
+        Word { bits: self.bytes(region.bytes, access), undefined: !self.bytes(region.defined, access) & whole }
+    }
+
     pub(super) fn bytes(&mut self, array: Term, access: Access) -> u128 {
         (0..access.len).rev().fold(0, |word, at| {
             let key = self
@@ -146,9 +151,8 @@ impl Environment for Witness<'_, '_> {
 
     fn initial_bytes(&mut self, access: Access) -> Word {
         let private = access.at.global(usize::MAX).and_then(|global| self.inputs.global_cell(global));
-        let Some(region) = self.inputs.initial_bytes(private.unwrap_or(CellId::MEMORY)) else { return Word::default() };
-        let whole = u128::MAX >> (128 - 8 * access.len);
-        Word { bits: self.bytes(region.bytes, access), undefined: !self.bytes(region.defined, access) & whole }
+        let region = self.inputs.initial_bytes(private.unwrap_or(CellId::MEMORY));
+        region.map(|region| self.word(region, access)).unwrap_or_default()
     }
 
     fn result(&mut self, request: Request<'_>) -> Datum {
@@ -178,7 +182,8 @@ impl Environment for Witness<'_, '_> {
 
     fn written_bytes(&mut self, event: usize, access: Access) -> (Word, u16) {
         match self.latest.get(event).copied().flatten().and_then(|reply| reply.memory) {
-            Some(memory) => (Word::defined(self.bytes(memory, access)), u16::MAX),
+            Some(memory) if self.inputs.may_be_undefined => (self.word(memory, access), u16::MAX),
+            Some(memory) => (Word::defined(self.bytes(memory.bytes, access)), u16::MAX),
             None => (Word::default(), 0),
         }
     }

@@ -244,7 +244,11 @@ impl Comparison<'_> {
             _ if old == new || !is_own(old) || !is_own(new) => Ok(old != new),
             _ if old.is_fresh() && new.is_fresh() && self.at_end => Ok(true),
             _ if old.object == new.object && !old.is_fresh() => Ok(true),
-            (Some(old), Some(new)) if !old.clone().zip(new.clone()).all(|(old, new)| old == new) => Ok(true),
+            (Some(old), Some(new))
+                if old.clone().zip(new.clone()).any(|(old, new)| old.undefined == 0 && old != new) =>
+            {
+                Ok(true)
+            }
             _ => Err(Unsure("pointers to different objects may stand for the same")),
         }
     }

@@ -118,7 +118,7 @@ impl Object {
     }
 
     pub fn write(&mut self, offset: u64, len: u64, class: Class, word: Word, epoch: u16) {
-        let (values, undefined) = ((word.bits & !word.undefined).to_le_bytes(), word.undefined.to_le_bytes());
+        let (values, undefined) = (word.bits.to_le_bytes(), word.undefined.to_le_bytes());
         let mut bytes = [Byte::default(); 16];
         for (at, byte) in bytes[..len as usize].iter_mut().enumerate() {
             *byte = Byte { value: values[at], undefined: undefined[at], class, len: len as u8, index: at as u8, epoch };

@@ -59,6 +59,8 @@ impl Frame<'_, '_> {
                 let label = format!("{name} {} f{}", loose.join(" "), self.width(first));
                 self.uninterpreted(&label, &values, self.builder.type_of(first))
             }
+            ("minnum" | "fmin", _, &[a, b]) if !self.lowering.is_compiled() => self.numeric_extremum(true, a, b),
+            ("maxnum" | "fmax", _, &[a, b]) if !self.lowering.is_compiled() => self.numeric_extremum(false, a, b),
             ("copysign", _, &[magnitude, sign]) => {
                 let (positive, bits) = (self.apply(Op::Float(FloatOp::Abs), &[magnitude]), self.bits_of(sign));
                 let (is_negative, negative) =
@@ -71,6 +73,33 @@ impl Frame<'_, '_> {
         };
         let lane = self.derived(value, lanes);
         Ok(self.with_float_flags(lane, &[&values[..], &[value]].concat(), flags))
+    }
+
+    /// `minnum` or `maxnum`, which prefer a number to a NaN, and may give either of two zeros with different signs.
+    fn numeric_extremum(&mut self, least: bool, a: Value, b: Value) -> Value {
+        let (is_better, is_nan) =
+            (self.test(Op::FloatCompare(FloatCompare::Lt), &if least { [a, b] } else { [b, a] }), self.is_nan(b));
+        let takes_first = self.or(is_better, is_nan);
+        let (ordinary, equal) =
+            (self.select(takes_first, a, b), self.test(Op::FloatCompare(FloatCompare::Eq), &[a, b]));
+        let [left, right] = [a, b].map(|operand| self.bits_of(operand));
+        let differ = self.compare(Compare::Ne, left, right);
+        let (is_open, is_negative) = (self.and(equal, differ), self.flag(false));
+        let (then, after) = (self.builder.block(), self.builder.block());
+        self.builder.branch(is_open, then, after);
+        self.builder.switch_to(then);
+        let choice = self.uninterpreted(
+            if least { "the lesser zero" } else { "the greater zero" },
+            &[],
+            self.lowering.module.types.bool(),
+        );
+        self.builder.set(is_negative, choice);
+        self.builder.jump(after);
+        self.builder.switch_to(after);
+        let (is_negative, negative, positive) =
+            (self.builder.get(is_negative), self.float_like(a, -0.0), self.float_like(a, 0.0));
+        let zero = self.select(is_negative, negative, positive);
+        self.select(is_open, zero, ordinary)
     }
 
     /// Unlike `minnum`, it passes a NaN on, and puts -0.0 below +0.0.

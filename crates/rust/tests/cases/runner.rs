@@ -1,6 +1,7 @@
 // The native end of the oracles. It reads a function's number and its arguments from each line of its input, and
 // prints what the call printed, returned and left behind its references.
 
+use std::convert::TryInto;
 use std::mem::ManuallyDrop;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 

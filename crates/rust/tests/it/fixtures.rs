@@ -12,6 +12,8 @@ const EDITION: u16 = 2024;
 /// A signature with one of these has values that cannot be passed, or may alias.
 const UNPASSABLE: &[&str] = &["Cell", "NonZero", "dyn", "impl", "unsafe", "*", "Box < str"];
 
+const MODELLED_CRATES: [&str; 4] = ["byteorder::", "heapless::", "libc::", "managed::"];
+
 fn rust_files(folder: &Path, found: &mut Vec<PathBuf>) {
     for path in std::fs::read_dir(folder).unwrap().map(|entry| entry.unwrap().path()) {
         if path.is_dir() {
@@ -58,7 +60,8 @@ fn outline(file: &syn::File) -> (Vec<String>, Vec<String>) {
 
 /// `None` for a file that needs more than std to compile, or keeps state between calls.
 fn program(path: &Path) -> Option<Program> {
-    let source = std::fs::read_to_string(path).unwrap();
+    let source =
+        std::fs::read_to_string(path).ok().filter(|text| !MODELLED_CRATES.iter().any(|it| text.contains(it)))?;
     let (paths, own_types) = outline(&syn::parse_file(&source).ok()?);
     let mut krate = oracle::load(&source, EDITION).ok()?;
     let mut subjects = Vec::new();

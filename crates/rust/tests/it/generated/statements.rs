@@ -61,9 +61,9 @@ impl Generator {
             3 | 4 => (format!("let mut {name}: {ty} = {};", self.given(&ty)), true),
             5 => {
                 // The temporary lives as long as the reference.
-                let value = self.firm(&ty);
+                let (value, brief) = (self.firm(&ty), self.firm(&Type::Loud));
                 self.declare(&format!("(*{name}.0)"), &ty, true, false);
-                return format!("let {name} = (&same({value}), {}.name());", self.firm(&Type::Loud));
+                return format!("let {name} = (&same({value}), {brief}.name());");
             }
             6 => {
                 let (condition, value) = self.scoped(|this| (this.condition(), this.given(&ty)));
