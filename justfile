@@ -35,6 +35,10 @@ probe crate *flags:
 verdicts *flags="fixtures": release
     PYTHONPATH=tests/tools python3 -m verdicts {{ flags }}
 
+# Run generated Rust programs in the interpreter and under rustc, in both profiles
+programs seeds="0..10000":
+    SEEDS={{ seeds }} cargo test --workspace --test it generated -- --nocapture
+
 # Run Csmith's programs natively, through the C frontend, and as clang's IR
 csmith *arguments:
     command -v csmith clang-19 | wc -l | grep -qx 2 || apt-get install --yes csmith libcsmith-dev clang-19

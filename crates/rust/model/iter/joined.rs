@@ -61,6 +61,14 @@ impl<A: ExactSizeIterator + DoubleEndedIterator, B: ExactSizeIterator + DoubleEn
                 unsupported("going backwards through a `zip` of a `map`")
             }
         }
+        if needs_drop::<(A::Item, B::Item)>() {
+            while self.first.len() > self.second.len() {
+                self.first.next_back();
+            }
+            while self.second.len() > self.first.len() {
+                self.second.next_back();
+            }
+        }
         let (first, second) = (self.first.len(), self.second.len());
         let (first, second) =
             (self.first.nth_back(first.saturating_sub(second)), self.second.nth_back(second.saturating_sub(first)));
@@ -103,6 +111,12 @@ impl<A: Iterator, B: Iterator<Item = A::Item>> Iterator for Chain<A, B> {
         first + if self.second_is_done { 0 } else { self.second.count() }
     }
 
+    fn last(self) -> Option<A::Item> {
+        let first = if self.first_is_done { None } else { self.first.last() };
+        let second = if self.second_is_done { None } else { self.second.last() };
+        second.or(first)
+    }
+
     fn fold<T, G: FnMut(T, A::Item) -> T>(self, start: T, mut step: G) -> T {
         let total = if self.first_is_done { start } else { self.first.fold(start, &mut step) };
         if self.second_is_done { total } else { self.second.fold(total, step) }
@@ -128,6 +142,16 @@ impl<A: DoubleEndedIterator, B: DoubleEndedIterator + Iterator<Item = A::Item>> 
             self.second_is_done = true;
         }
         if self.first_is_done { None } else { self.first.next_back() }
+    }
+
+    fn nth_back(&mut self, n: usize) -> Option<A::Item> {
+        if needs_drop::<A::Item>() {
+            unsupported("skipping backwards through a `chain` of items that must be dropped")
+        }
+        for _ in 0..n {
+            self.next_back()?;
+        }
+        self.next_back()
     }
 }
 

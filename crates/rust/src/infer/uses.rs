@@ -238,7 +238,7 @@ impl Walker<'_, '_> {
 
     fn record(&mut self, part: &Part, how: Use) {
         let how = if part.is_behind_reference { Use::Read } else { how };
-        if matches!(how, Use::Consume(ty) if !ty.is_scalar()) && !part.path.is_empty() && !part.is_within {
+        if matches!(how, Use::Consume(ty) if !ty.is_scalar()) && !part.path.is_empty() {
             self.infer.body.moves.entry(part.owner).or_default().push(part.path.clone());
         }
         let Owner::Local(local) = part.owner else { return };
