@@ -7,10 +7,8 @@ use std::sync::mpsc::{Receiver, RecvTimeoutError, channel};
 use std::time::{Duration, Instant};
 
 use crate::error::Error;
-use crate::meter::{self, Meter};
+use crate::meter::{self, Meter, STACK_BYTES, Shortage};
 
-/// Only address space until it is used.
-const STACK_BYTES: usize = 512 << 20;
 /// How often a thread that waits looks whether the work was stopped.
 const POLL: Duration = Duration::from_millis(50);
 
@@ -81,7 +79,8 @@ pub fn wait<T>(answer: &Receiver<Result<T, Failure>>, meter: &Meter, deadline: O
         match answer.recv_timeout(left.min(POLL)) {
             Ok(result) => return result,
             Err(RecvTimeoutError::Disconnected) => return Err(Failure::Bug("a thread could not be started".into())),
-            Err(_) if meter.is_exhausted() => return Err(Failure::OutOfMemory),
+            Err(_) if meter.shortage() == Some(Shortage::Memory) => return Err(Failure::OutOfMemory),
+            Err(_) if meter.shortage().is_some() => return Err(Failure::Bug("a recursion has no end".into())),
             Err(_) if left <= POLL => {
                 meter.abandon();
                 return Err(Failure::Overran);
@@ -115,6 +114,15 @@ mod tests {
     fn work_that_overruns_is_left_behind() {
         let (_keep_open, never) = channel::<()>();
         assert_eq!(run(Some(Instant::now()), move || never.recv()), Err(Failure::Overran));
+    }
+
+    #[test]
+    fn endless_recursion_is_a_failure() {
+        fn deeper(depth: u64) -> u64 {
+            let frame = std::hint::black_box(([depth; 4096], vec![0_u8; 1024]));
+            if depth == u64::MAX { 0 } else { deeper(depth + 1) + frame.0[7] }
+        }
+        assert_eq!(run(None, || deeper(0)), Err(Failure::Bug("a recursion has no end".into())));
     }
 
     #[test]

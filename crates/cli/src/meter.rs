@@ -1,10 +1,11 @@
-//! The allocator, which stops a thread that holds too much memory, or that runs on long after it was abandoned.
+//! The allocator, which stops a thread that holds too much memory, nears the end of its stack, or runs on long after it
+//! was abandoned.
 //!
 //! A thread cannot be killed, and an allocator may not unwind. So such a thread sleeps for good, and keeps what it holds.
 
 use std::alloc::{GlobalAlloc, Layout};
 use std::cell::{Cell, RefCell};
-use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering};
+use std::sync::atomic::{AtomicUsize, Ordering};
 use std::sync::{Arc, OnceLock};
 use std::time::{Duration, Instant};
 
@@ -17,6 +18,9 @@ const NEGLIGIBLE: usize = 16 << 20;
 /// Abandoned work has this long to notice its deadline and free its memory.
 const WINDING_UP: Duration = Duration::from_secs(1);
 
+/// A worker's stack, which is only address space until it is used.
+pub const STACK_BYTES: usize = 512 << 20;
+
 static LIMIT: AtomicUsize = AtomicUsize::new(usize::MAX);
 
 thread_local! {
@@ -24,6 +28,8 @@ thread_local! {
     static FREED: Cell<usize> = const { Cell::new(0) };
     /// The value of `ALLOCATED` at which the next inspection is due.
     static DUE: Cell<usize> = const { Cell::new(usize::MAX) };
+    /// Where the stack stood when the work began.
+    static STACK_START: Cell<usize> = const { Cell::new(0) };
     static METER: RefCell<Option<Arc<Meter>>> = const { RefCell::new(None) };
 }
 
@@ -35,11 +41,23 @@ pub fn limit_in_mebibytes() -> usize {
     LIMIT.load(Ordering::Relaxed) >> 20
 }
 
+/// What a thread has run out of.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Shortage {
+    Memory,
+    Stack,
+}
+
+fn stack_position() -> usize {
+    let marker = 0_u8;
+    std::ptr::from_ref(std::hint::black_box(&marker)).addr()
+}
+
 /// What a working thread shares with the one that waits for it.
 #[derive(Debug, Default)]
 pub struct Meter {
     abandoned: OnceLock<Instant>,
-    is_exhausted: AtomicBool,
+    shortage: OnceLock<Shortage>,
 }
 
 impl Meter {
@@ -48,6 +66,7 @@ impl Meter {
         METER.set(Some(self.clone()));
         ALLOCATED.set(0);
         FREED.set(0);
+        STACK_START.set(stack_position());
         with_inspection_at(INTERVAL, work)
     }
 
@@ -55,18 +74,21 @@ impl Meter {
         self.abandoned.get_or_init(Instant::now);
     }
 
-    /// Whether the thread was stopped for its memory.
-    pub fn is_exhausted(&self) -> bool {
-        self.is_exhausted.load(Ordering::Relaxed)
+    /// The lack for which the thread was stopped, if it was.
+    pub fn shortage(&self) -> Option<Shortage> {
+        self.shortage.get().copied()
     }
 
     /// One piece of work may take half of what the others leave, so that there is room for more after it is stopped.
     fn must_stop(&self) -> bool {
         let held = ALLOCATED.get().saturating_sub(FREED.get());
         let resident = || memory_stats::memory_stats().map_or(held, |usage| usage.physical_mem);
-        let is_exhausted = held > NEGLIGIBLE && held.saturating_add(resident()) > LIMIT.load(Ordering::Relaxed);
-        self.is_exhausted.store(is_exhausted, Ordering::Relaxed);
-        is_exhausted || self.abandoned.get().is_some_and(|since| since.elapsed() > WINDING_UP)
+        if STACK_START.get().abs_diff(stack_position()) > STACK_BYTES / 4 * 3 {
+            self.shortage.get_or_init(|| Shortage::Stack);
+        } else if held > NEGLIGIBLE && held.saturating_add(resident()) > LIMIT.load(Ordering::Relaxed) {
+            self.shortage.get_or_init(|| Shortage::Memory);
+        }
+        self.shortage().is_some() || self.abandoned.get().is_some_and(|since| since.elapsed() > WINDING_UP)
     }
 }
 

@@ -42,6 +42,8 @@ pub(crate) struct Body {
     pub written_statics: Vec<DefId>,
     /// The parts that are moved out of each local or temporary.
     pub moves: FxHashMap<Owner, Vec<Path>>,
+    /// The types of what patterns move or copy out of arrays.
+    pub moved_elements: Vec<Ty>,
     /// The first name that seems to be declared nowhere. In code that compiles, something out of sight declares it.
     pub undeclared: Option<Name>,
     /// Why none of the body can be trusted.

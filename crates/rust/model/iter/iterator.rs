@@ -342,7 +342,7 @@ pub trait Iterator {
 
     #[fixed]
     fn chain<U: IntoIterator<Item = Self::Item>>(self, other: U) -> Chain<Self, U::IntoIter> {
-        Chain { first: self, second: other.into_iter(), first_is_done: false, second_is_done: false }
+        Chain { first: Some(self), second: Some(other.into_iter()) }
     }
 
     #[fixed]
@@ -412,7 +412,7 @@ pub trait Iterator {
 
     #[fixed]
     fn fuse(self) -> Fuse<Self> {
-        Fuse { source: self, is_done: false }
+        Fuse { source: Some(self) }
     }
 }
 

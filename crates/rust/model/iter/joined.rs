@@ -41,7 +41,7 @@ impl<A: Iterator, B: Iterator> Iterator for Zip<A, B> {
         loop {
             if !implements::<Self>("Indexed") {
                 if implements::<Self>("Counted") {
-                    if self.second.size_hint().0 == 0 {
+                    if self.size_hint().0 == 0 {
                         return total;
                     }
                 }
@@ -78,48 +78,45 @@ impl<A: ExactSizeIterator + DoubleEndedIterator, B: ExactSizeIterator + DoubleEn
 
 impl<A: ExactSizeIterator, B: ExactSizeIterator> ExactSizeIterator for Zip<A, B> {}
 
+/// The side that is walked first is dropped as soon as it has ended.
 #[at(iter::Chain)]
 #[derive(Clone)]
 pub struct Chain<A, B> {
-    first: A,
-    second: B,
-    first_is_done: bool,
-    second_is_done: bool,
+    first: Option<A>,
+    second: Option<B>,
 }
 
 impl<A: Iterator, B: Iterator<Item = A::Item>> Iterator for Chain<A, B> {
     type Item = A::Item;
 
     fn next(&mut self) -> Option<A::Item> {
-        if !self.first_is_done {
-            if let Some(item) = self.first.next() {
+        if let Some(first) = &mut self.first {
+            if let Some(item) = first.next() {
                 return Some(item);
             }
-            self.first_is_done = true;
+            self.first = None;
         }
-        if self.second_is_done { None } else { self.second.next() }
+        self.second.as_mut()?.next()
     }
 
     fn size_hint(&self) -> (usize, Option<usize>) {
-        let first = if self.first_is_done { exactly(0) } else { self.first.size_hint() };
-        let second = if self.second_is_done { exactly(0) } else { self.second.size_hint() };
+        let first = self.first.as_ref().map_or(exactly(0), A::size_hint);
+        let second = self.second.as_ref().map_or(exactly(0), B::size_hint);
         (first.0.saturating_add(second.0), first.1.zip(second.1).and_then(|(first, second)| first.checked_add(second)))
     }
 
     fn count(self) -> usize {
-        let first = if self.first_is_done { 0 } else { self.first.count() };
-        first + if self.second_is_done { 0 } else { self.second.count() }
+        self.first.map_or(0, A::count) + self.second.map_or(0, B::count)
     }
 
     fn last(self) -> Option<A::Item> {
-        let first = if self.first_is_done { None } else { self.first.last() };
-        let second = if self.second_is_done { None } else { self.second.last() };
-        second.or(first)
+        let first = self.first.and_then(A::last);
+        self.second.and_then(B::last).or(first)
     }
 
     fn fold<T, G: FnMut(T, A::Item) -> T>(self, start: T, mut step: G) -> T {
-        let total = if self.first_is_done { start } else { self.first.fold(start, &mut step) };
-        if self.second_is_done { total } else { self.second.fold(total, step) }
+        let total = if let Some(first) = self.first { first.fold(start, &mut step) } else { start };
+        if let Some(second) = self.second { second.fold(total, step) } else { total }
     }
 
     fn __fold_while<T, R, G: FnMut(T, A::Item) -> ControlFlow<R, T>>(
@@ -127,21 +124,25 @@ impl<A: Iterator, B: Iterator<Item = A::Item>> Iterator for Chain<A, B> {
         start: T,
         mut step: G,
     ) -> ControlFlow<R, T> {
-        let total = if self.first_is_done { start } else { self.first.__fold_while(start, &mut step)? };
-        self.first_is_done = true;
-        if self.second_is_done { ControlFlow::Continue(total) } else { self.second.__fold_while(total, step) }
+        let total = if let Some(first) = &mut self.first { first.__fold_while(start, &mut step)? } else { start };
+        self.first = None;
+        if let Some(second) = &mut self.second {
+            second.__fold_while(total, step)
+        } else {
+            ControlFlow::Continue(total)
+        }
     }
 }
 
 impl<A: DoubleEndedIterator, B: DoubleEndedIterator + Iterator<Item = A::Item>> DoubleEndedIterator for Chain<A, B> {
     fn next_back(&mut self) -> Option<A::Item> {
-        if !self.second_is_done {
-            if let Some(item) = self.second.next_back() {
+        if let Some(second) = &mut self.second {
+            if let Some(item) = second.next_back() {
                 return Some(item);
             }
-            self.second_is_done = true;
+            self.second = None;
         }
-        if self.first_is_done { None } else { self.first.next_back() }
+        self.first.as_mut()?.next_back()
     }
 
     fn nth_back(&mut self, n: usize) -> Option<A::Item> {

@@ -117,15 +117,16 @@ impl<T, I: Iterator, S, F: FnMut(&mut S, I::Item) -> Option<T>> Iterator for Sca
 #[at(iter::Fuse)]
 #[derive(Clone)]
 pub struct Fuse<I> {
-    source: I,
-    is_done: bool,
+    source: Option<I>,
 }
 
 impl<I> Fuse<I> {
-    /// As in std, an iterator that promises to be fused is believed.
+    /// As in std, an iterator that promises to be fused is believed, and any other is dropped at its end.
     fn __note_end(&mut self, has_ended: bool) {
         if !implements::<I>("FusedIterator") {
-            self.is_done = has_ended;
+            if has_ended {
+                self.source = None;
+            }
         }
     }
 }
@@ -134,20 +135,17 @@ impl<I: Iterator> Iterator for Fuse<I> {
     type Item = I::Item;
 
     fn next(&mut self) -> Option<I::Item> {
-        if self.is_done {
-            return None;
-        }
-        let item = self.source.next();
+        let item = self.source.as_mut()?.next();
         self.__note_end(item.is_none());
         item
     }
 
     fn size_hint(&self) -> (usize, Option<usize>) {
-        if self.is_done { exactly(0) } else { self.source.size_hint() }
+        self.source.as_ref().map_or(exactly(0), I::size_hint)
     }
 
     fn fold<B, G: FnMut(B, I::Item) -> B>(self, start: B, step: G) -> B {
-        if self.is_done { start } else { self.source.fold(start, step) }
+        if let Some(source) = self.source { source.fold(start, step) } else { start }
     }
 
     fn __fold_while<B, R, G: FnMut(B, I::Item) -> ControlFlow<R, B>>(
@@ -155,10 +153,8 @@ impl<I: Iterator> Iterator for Fuse<I> {
         start: B,
         step: G,
     ) -> ControlFlow<R, B> {
-        if self.is_done {
-            return ControlFlow::Continue(start);
-        }
-        let flow = self.source.__fold_while(start, step);
+        let Some(source) = &mut self.source else { return ControlFlow::Continue(start) };
+        let flow = source.__fold_while(start, step);
         self.__note_end(flow.is_continue());
         flow
     }
@@ -166,10 +162,7 @@ impl<I: Iterator> Iterator for Fuse<I> {
 
 impl<I: DoubleEndedIterator> DoubleEndedIterator for Fuse<I> {
     fn next_back(&mut self) -> Option<I::Item> {
-        if self.is_done {
-            return None;
-        }
-        let item = self.source.next_back();
+        let item = self.source.as_mut()?.next_back();
         self.__note_end(item.is_none());
         item
     }

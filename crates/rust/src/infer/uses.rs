@@ -212,6 +212,9 @@ impl Walker<'_, '_> {
                     Access::Mutable => Use::BorrowMut,
                     Access::Owned => Use::Consume(ty),
                 };
+                if part.is_within && !part.is_behind_reference && how == Use::Consume(ty) && !ty.is_scalar() {
+                    self.infer.body.moved_elements.push(ty);
+                }
                 self.record(&part, how);
                 sub.iter().for_each(|sub| self.pattern(sub, part.clone()));
             }
@@ -238,7 +241,7 @@ impl Walker<'_, '_> {
 
     fn record(&mut self, part: &Part, how: Use) {
         let how = if part.is_behind_reference { Use::Read } else { how };
-        if matches!(how, Use::Consume(ty) if !ty.is_scalar()) && !part.path.is_empty() {
+        if matches!(how, Use::Consume(ty) if !ty.is_scalar()) && !part.path.is_empty() && !part.is_within {
             self.infer.body.moves.entry(part.owner).or_default().push(part.path.clone());
         }
         let Owner::Local(local) = part.owner else { return };

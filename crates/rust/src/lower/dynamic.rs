@@ -139,6 +139,11 @@ impl Lowering<'_, '_> {
             _ if is_pointer(operand.ty) && operand.ty.kind() == ty.kind() => (operand.ty.arg(0), ty.arg(0)),
             _ => return Some(self.convert_unseen(operand, ty)),
         };
+        // A `dyn` type that stands for a pointer to itself would have no end of cases.
+        let referent = std::iter::successors(Some(member), |&ty| is_pointer(ty).then(|| ty.arg(0))).skip(1).last();
+        if referent.is_some_and(|referent| referent.kind() == Kind::Dyn) && target.kind() == Kind::Dyn {
+            self.unit.open_dynamic_types(target);
+        }
         match (member.kind(), target.kind()) {
             (Kind::Array, Kind::Slice) if member.arg(0) == target.arg(0) => {
                 let pointer = self.place_of(operand);

@@ -165,6 +165,11 @@ impl<'u, 'a> Lowering<'u, 'a> {
     /// Evaluates a function's body, and drops its parameters.
     pub(super) fn run(&mut self, value: ExprId) -> Flow {
         self.note_mentions(value);
+        // One such move changes the order in which rustc drops the array's elements, on every path.
+        let moved = self.mono(Ty::tuple(&self.body.moved_elements));
+        if self.unit.needs_drop(moved) {
+            return self.unsupported("moving elements that must be dropped out of an array");
+        }
         let result = self.in_scope(ScopeKind::Temporaries, |this| this.value_as(value, this.output))?;
         self.leave_scopes(0);
         Some(result)

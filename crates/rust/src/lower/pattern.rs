@@ -315,7 +315,6 @@ impl Lowering<'_, '_> {
             let holds = self.compare(if rest.is_some() { Compare::Ule } else { Compare::Eq }, least, length);
             self.require(holds, failed)?;
         }
-        let bound = attempt.bindings.len();
         for (index, pat) in before.iter().enumerate() {
             let index = self.size(index);
             let part = self.project(place, Step::Index(index), element);
@@ -330,10 +329,6 @@ impl Lowering<'_, '_> {
             let index = self.less(length, after.len() - index);
             let part = self.project(place, Step::Index(index), element);
             self.test(pat, &part, attempt, failed)?;
-        }
-        let mut moved = attempt.bindings[bound..].iter().filter(|(_, access, _)| *access == Access::Owned);
-        if place.flags.is_some() && moved.any(|(_, _, part)| self.unit.needs_drop(part.ty)) {
-            return self.unsupported("moving elements that must be dropped out of an array");
         }
         Some(())
     }

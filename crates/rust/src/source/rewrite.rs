@@ -6,10 +6,14 @@ use quote::quote_spanned;
 use syn::parse::{ParseStream, Parser};
 
 /// Parses the tokens as they are, or else rewritten. An error is about the tokens as they are.
-pub fn parse_leniently<T>(parser: fn(ParseStream) -> syn::Result<T>, tokens: TokenStream) -> syn::Result<T> {
-    parser.parse2(tokens.clone()).or_else(|error| {
+pub fn parse_leniently<T>(
+    mut parser: impl FnMut(ParseStream) -> syn::Result<T>,
+    tokens: TokenStream,
+) -> syn::Result<T> {
+    let mut parse = |tokens| (&mut parser).parse2(tokens);
+    parse(tokens.clone()).or_else(|error| {
         let named = name_parameters(tokens, false);
-        parser.parse2(named.clone()).or_else(|_| parser.parse2(enclose_open_ranges(named, false))).or(Err(error))
+        parse(named.clone()).or_else(|_| parse(enclose_open_ranges(named, false))).or(Err(error))
     })
 }
 

@@ -6,7 +6,7 @@ mod literals;
 
 use proc_macro2::{Span, TokenStream};
 use quote::quote_spanned;
-use syn::parse::{ParseStream, Parser};
+use syn::parse::{ParseStream};
 use syn::punctuated::Punctuated;
 use syn::{Expr, Pat, Token};
 
@@ -60,7 +60,7 @@ fn operand(input: ParseStream) -> syn::Result<proc_macro2::Group> {
 
 impl Expander<'_> {
     pub fn expand_standard(&mut self, name: &str, tokens: TokenStream, span: Span) -> syn::Result<TokenStream> {
-        (|input: ParseStream| self.standard(name, input, span)).parse2(tokens)
+        crate::source::parse_leniently(|input| self.standard(name, input, span), tokens)
     }
 
     fn standard(&mut self, name: &str, input: ParseStream, span: Span) -> syn::Result<TokenStream> {
