@@ -10,12 +10,12 @@ use equiv_ir::{FaultKind, Op};
 
 use crate::running::{line, lower, printed, run};
 
-fn native_output(path: &Path, includes: &[PathBuf]) -> String {
+fn native_output(path: &Path) -> String {
     let folder = tempfile::tempdir().unwrap();
     let program = folder.path().join("program");
     let mut compile = Command::new("cc");
     compile.args(["-w", "-std=gnu17", "-ffp-contract=off", "-o"]).arg(&program).arg(path).arg("-lm");
-    let built = compile.args(includes.iter().map(|folder| format!("-I{}", folder.display()))).output().unwrap();
+    let built = compile.output().unwrap();
     assert!(built.status.success(), "{}", String::from_utf8_lossy(&built.stderr));
     String::from_utf8_lossy(&Command::new(program).output().unwrap().stdout).into_owned()
 }
@@ -23,7 +23,7 @@ fn native_output(path: &Path, includes: &[PathBuf]) -> String {
 fn assert_same_output(path: &Path) {
     let lowered = lower(&Unit::load(path, &Options::default()).unwrap(), "main");
     let run = run(&lowered, 50_000_000);
-    let (ours, theirs) = (printed(&run), native_output(path, &[]));
+    let (ours, theirs) = (printed(&run), native_output(path));
     for (number, (ours, theirs)) in ours.lines().zip(theirs.lines()).enumerate() {
         assert_eq!(ours, theirs, "{}: line {} of the output", path.display(), number + 1);
     }
@@ -128,7 +128,7 @@ fn random_conversions() {
 fn csmith_programs() {
     let mut options = Options::default();
     options.include_dirs.push(std::env::var("CSMITH_INCLUDE").unwrap().into());
-    let mut failures = Vec::new();
+    let (mut agreed, mut failures) = (0, Vec::new());
     for path in programs_in(std::env::var("CSMITH_PROGRAMS").unwrap().as_ref()) {
         let mut lowered = lower(&Unit::load(&path, &options).unwrap(), "main");
         for block in lowered.module.functions.values_mut().flat_map(|function| function.blocks.values_mut()) {
@@ -137,9 +137,12 @@ fn csmith_programs() {
         let run = run(&lowered, 5_000_000);
         match &run.outcome {
             Outcome::OutOfBudget | Outcome::NeverFinishes => println!("{}: too long", path.display()),
-            Outcome::Returns(_) if printed(&run) == native_output(&path, &options.include_dirs) => {}
+            Outcome::Returns(_) if printed(&run) == std::fs::read_to_string(path.with_extension("out")).unwrap() => {
+                agreed += 1
+            }
             outcome => failures.push(format!("{}:{}: {outcome:?}", path.display(), line(&lowered, &run))),
         }
     }
-    assert!(failures.is_empty(), "{}", failures.join("\n"));
+    println!("{agreed} agree");
+    assert!(agreed > 0 && failures.is_empty(), "{}", failures.join("\n"));
 }

@@ -201,7 +201,7 @@ impl Generator {
         let were_used: Vec<bool> = self.variables.iter_mut().map(|it| std::mem::take(&mut it.is_used)).collect();
         let text = if is_once { text(self) } else { self.repeated(text) };
         for (variable, was_used) in self.variables.iter_mut().zip(were_used) {
-            variable.is_alive &= !(is_move && variable.is_used && !variable.is_hidden && !variable.place.ty.is_copy());
+            variable.is_alive &= !is_move || !variable.is_used || variable.is_hidden || variable.place.ty.is_copy();
             variable.is_used |= was_used;
         }
         let call =
