@@ -9,6 +9,11 @@ const C: [&str; 2] = [
     "// café\nint f(int x) {\n\treturn 7 / (x ? x | 1 : 0);\n}\n",
 ];
 
+const LLVM: [&str; 2] = [
+    "; café\ndefine i8 @f(i8 noundef %x) {\n\tret i8 0\n}\n",
+    "; café\ndefine i8 @f(i8 noundef %x) {\n\t%y = udiv i8 0, %x\n\tret i8 %y\n}\n",
+];
+
 fn encodings(text: &str) -> Vec<(&'static str, Vec<u8>)> {
     let marked = format!("\u{feff}{text}");
     vec![
@@ -41,6 +46,18 @@ fn every_encoding_is_read() {
                 name,
             );
         }
+    }
+}
+
+#[test]
+fn llvm_and_rules_are_read_in_every_encoding() {
+    let scratch = Scratch::with(&[("old.ll", LLVM[0])]);
+    let rules = encodings("// café\n\nrule half(x: u8) {\n\tfrom x / 2;\n\tto x >> 1;\n}\n");
+    for ((name, llvm), (_, rule)) in encodings(LLVM[1]).into_iter().zip(rules) {
+        scratch.write("new.ll", llvm);
+        scratch.write("a.rules", rule);
+        stops_on_line_three(&scratch, "equiv check old.ll new.ll", name);
+        assert_eq!(scratch.equiv("rules a.rules --format json").exits(0).json()["results"][0]["line"], 3, "{name}");
     }
 }
 

@@ -12,9 +12,9 @@ trap 'rm -rf "$CSMITH_PROGRAMS"' EXIT
     cd "$CSMITH_PROGRAMS"
     for seed in $(seq "$first" $((first + count - 1))); do
         csmith --seed "$seed" --no-volatiles --no-argc --max-funcs 4 >"$seed.c"
-        cc -w -I"$CSMITH_INCLUDE" "$seed.c" -o program
-        # Csmith does not promise that a program finishes.
-        timeout 1 ./program >"$seed.out" || { rm "$seed.c"; continue; }
+        cc -w -fsanitize=alignment -fsanitize-undefined-trap-on-error -I"$CSMITH_INCLUDE" "$seed.c" -o program
+        # Csmith does not promise that a program finishes, or that a pointer into a packed struct is aligned.
+        { timeout 1 ./program >"$seed.out"; } 2>/dev/null || { rm "$seed.c"; continue; }
         for level in 0 2; do
             "$clang" -w -O$level -I"$CSMITH_INCLUDE" -S -emit-llvm "$seed.c" -o "$seed-O$level.ll"
             cp "$seed.out" "$seed-O$level.out"

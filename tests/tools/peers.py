@@ -4,10 +4,11 @@ import sys
 from pathlib import Path
 
 
-def ask_z3(script: str, milliseconds: int) -> str:
+def ask_z3(script: str, milliseconds: int, *, preprocess: bool = False) -> str:
+    """With `preprocess` it picks its tactic as the command does, which is slower to start."""
     import z3
 
-    solver = z3.SimpleSolver()
+    solver = z3.Solver() if preprocess else z3.SimpleSolver()
     solver.set(timeout=milliseconds)
     solver.from_string(script)
     return str(solver.check())
@@ -25,6 +26,16 @@ def ask_cvc5(script: str, milliseconds: int) -> str:
         if command.getCommandName() == "check-sat":
             return output.split()[0]
     return "unknown"
+
+
+def ask_bitwuzla(script: str, milliseconds: int) -> str:
+    import bitwuzla
+
+    options = bitwuzla.Options()
+    options.set(bitwuzla.Option.TIME_LIMIT_PER, milliseconds)
+    parser = bitwuzla.Parser(bitwuzla.TermManager(), options)
+    parser.parse(script, parse_only=True, parse_file=False)
+    return str(parser.bitwuzla().check_sat())
 
 
 def run_bitwuzla(path: str) -> None:

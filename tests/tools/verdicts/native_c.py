@@ -36,6 +36,12 @@ def parameters(pair: Pair) -> list[tuple[str, str]] | None:
     return None if has_state or not all(params) else [(param[2], param[1].strip()) for param in params if param]
 
 
+def may_read_uninitialised(text: str, scratch: Path) -> bool:
+    """Then a native run of OLD cannot tell which inputs are outside the claim."""
+    command = ["cc", "-Og", "-Werror=uninitialized", "-Werror=maybe-uninitialized", "-S", "-x", "c", "-", "-o", "-"]
+    return subprocess.run(command, input=text.encode(), cwd=scratch, capture_output=True, check=False).returncode != 0
+
+
 def version(index: int, text: str, pair: Pair, params: list[tuple[str, str]], results: list[Result]) -> str:
     """A translation unit in which the only name that can clash with another's is the function's own."""
     cases = "".join(
@@ -57,7 +63,7 @@ def is_runnable(result: Result, params: list[tuple[str, str]]) -> bool:
 
 def run(variants: list[Pair], results: list[Result], scratch: Path) -> list[Native] | None:
     params = parameters(variants[0]) if variants else None
-    if params is None:
+    if params is None or may_read_uninitialised(variants[0].old, scratch):
         return None
     texts = [variants[0].old, *(variant.new for variant in variants)]
     for index, text in enumerate(texts):

@@ -1,14 +1,14 @@
 """Pairs of sources, and what equiv and the compilers say of them."""
 
-import csv
 import json
-import shlex
 import subprocess
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from pathlib import Path
 
-LANGUAGES = (".rs", ".c")
+from cases import read_cases
+
+LANGUAGES = {".rs", ".c"}
 
 
 @dataclass(frozen=True)
@@ -81,28 +81,12 @@ class Checker:
         return Result("crash" if is_bug else result["verdict"], result["reason"], inputs, found["old"], found["new"])
 
 
-def load(name: str, old: Path, new: Path, function: str, flags: str) -> Iterator[Pair]:
-    if old.suffix in LANGUAGES and new.suffix in LANGUAGES and old.is_file():
-        texts = [path.read_text(errors="replace") for path in (old, new)]
-        yield Pair(name, texts[0], texts[1], old.suffix, new.suffix, function, tuple(shlex.split(flags)))
-
-
 def read_pairs(folder: Path) -> Iterator[Pair]:
-    """The equivalent pairs that a `cases.tsv`, or the `expect` files under a folder, list."""
-    for table in folder.glob("cases.tsv"):
-        for row in csv.DictReader(table.read_text().splitlines(), delimiter="\t", quoting=csv.QUOTE_NONE):
-            if row["expect"] == "equivalent":
-                flags = "" if row["flags"] == "-" else row["flags"]
-                yield from load(row["case"], folder / row["old"], folder / row["new"], row["fn"], flags)
-    for expect in sorted(folder.rglob("expect")):
-        sides = [next(expect.parent.glob(f"{side}.*"), expect) for side in ("old", "new")]
-        flags = ""
-        for line in expect.read_text().splitlines():
-            function, _, rest = line.partition(" ")
-            if function == "flags:":
-                flags = rest
-            elif rest.strip() == "equivalent":
-                yield from load(f"{expect.parent.name}-{function}", sides[0], sides[1], function, flags)
+    """The equivalent pairs of Rust and C under a folder."""
+    for case in read_cases(folder):
+        if case.verdict == "equivalent" and {case.old.suffix, case.new.suffix} <= LANGUAGES and case.old.is_file():
+            old, new = (path.read_text(errors="replace") for path in (case.old, case.new))
+            yield Pair(case.name, old, new, case.old.suffix, case.new.suffix, case.function, case.flags)
 
 
 def run_program(command: list[str], seconds: float) -> str | None:

@@ -1,0 +1,1 @@
+"""Measures equiv beside its peers."""
