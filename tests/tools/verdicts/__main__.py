@@ -66,15 +66,18 @@ def save(folder: Path, pair: Pair, notes: str) -> None:
 
 def judge(pair: Pair, options: argparse.Namespace, scratch: Path, counts: Counter[str]) -> None:
     checker = Checker(options.equiv, options.timeout, scratch)
+    # A wrong proof is quick, and a right failure takes all the time that it is given.
+    prover = replace(checker, timeout=options.timeout / 4)
     language = native_rust if pair.new_suffix == ".rs" else native_c
-    texts = [pair.new, *mutants(pair.new, pair.new_suffix, 2 * options.mutants, f"{options.seed} {pair.name}")]
+    slips = mutants(pair.new, pair.new_suffix, pair.function, 2 * options.mutants, f"{options.seed} {pair.name}")
+    texts = [pair.new, *slips]
     variants = [replace(pair, new=text) for text in language.well_formed(texts, scratch)[: options.mutants + 1]]
     results = [checker.check(variant) for variant in variants]
     is_native = not options.no_native and pair.old_suffix == pair.new_suffix and not pair.flags
     natives = language.run(variants, results, scratch) if is_native else None
     for index, (variant, result) in enumerate(zip(variants, results, strict=True)):
         native = natives[index] if natives else Native()
-        alone = checker.check(variant, "--no-testing") if result.verdict == "different" else None
+        alone = prover.check(variant, "--no-testing") if result.verdict == "different" else None
         counts.update(["mutants", result.verdict])
         counts.update(name for name, holds in native.facts(result.verdict).items() if holds)
         wrong = finding(result, alone, native)

@@ -60,6 +60,8 @@ ALIKE = """
 """
 GROUPS = [line.split() for line in ALIKE.strip().splitlines()]
 NUMBER = re.compile(r"(0x[0-9a-fA-F_]+|\d[\d_]*)([uUlLi]\w*)?")
+# The head of a function that starts in the first column, up to its brace.
+FUNCTION = re.compile(r"^(?:\w[\w *]*?[ *])(\w+)[(<](?:[^{};]|;(?!\n))*\{", re.MULTILINE)
 VARIABLE = re.compile(r"(\w+)\s*(?::[^:]|=[^=>]|[,)])")
 
 
@@ -110,10 +112,33 @@ def late_edits(text: str, suffix: str) -> Iterator[list[Edit]]:
             yield [(heads[-1].end(), match.end(), replacement) for replacement in guarded]
 
 
-def mutants(text: str, suffix: str, count: int, seed: str) -> list[str]:
-    """Up to `count` different texts, each one slip away. Some will not compile."""
-    rng = random.Random(seed)
-    tokens, lines, late = list(token_edits(text, suffix)), list(line_edits(text)), list(late_edits(text, suffix))
+def unrelated(text: str, subject: str) -> list[range]:
+    """Where the free functions stand that `subject` cannot reach by name. A slip in one of those would test nothing."""
+    spans: dict[str, range] = {}
+    for head in FUNCTION.finditer(text):
+        depth, end = 1, len(text)
+        for token in TOKEN.finditer(text, head.end()):
+            depth += (token[0] == "{") - (token[0] == "}")
+            if depth == 0:
+                end = token.end()
+                break
+        spans[head[1]] = range(head.start(), end)
+    spans.pop(re.split("[=:]", subject)[-1], None)
+    while True:
+        reached = "".join(letter for at, letter in enumerate(text) if not any(at in span for span in spans.values()))
+        named = spans.keys() & set(re.findall(r"\w+", reached))
+        if not named:
+            return list(spans.values())
+        spans = {name: span for name, span in spans.items() if name not in named}
+
+
+def mutants(text: str, suffix: str, subject: str, count: int, seed: str) -> list[str]:
+    """Up to `count` different texts, each one slip away in or under the function `subject`. Some will not compile."""
+    rng, skipped = random.Random(seed), unrelated(text, subject)
+    tokens, lines, late = (
+        [edits for edits in kind if not any(edits[0][0] in span for span in skipped)]
+        for kind in (token_edits(text, suffix), line_edits(text), late_edits(text, suffix))
+    )
     kinds = [kind for kind in (tokens, tokens, tokens, lines, late) if kind]
     found: dict[str, None] = {}
     for _ in range(3 * count if kinds else 0):
