@@ -32,7 +32,7 @@ probe crate *flags:
     tests/tools/probe.sh target/release {{ quote(crate) }} {{ flags }}
 
 # Check the verdicts on mutants of the fixtures against native runs
-verdicts *flags="fixtures": release
+verdicts *flags="fixtures --generate 200 --mutants 30 --timeout 1": release
     PYTHONPATH=tests/tools python3 -m verdicts {{ flags }}
 
 # Run generated Rust programs in the interpreter and under rustc, in both profiles
@@ -54,6 +54,11 @@ fuzz *arguments:
 passes-survey folder *flags: release
     command -v opt-19 && command -v clang-19 || apt-get install --yes llvm-19 clang-19
     python3 tests/tools/passes_survey.py target/release/equiv {{ quote(folder) }} {{ flags }}
+
+# Measure equiv beside its peers on folders of pairs; `--write docs/performance.md` updates that page
+bench *arguments="fixtures": release install-peers
+    test -x /usr/bin/time || apt-get install --yes time
+    PYTHONPATH=tests/tools {{ peers }} -m bench {{ arguments }}
 
 # Install equiv from the folder, from git and from its packaged crates
 packaging:

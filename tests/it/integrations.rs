@@ -58,7 +58,7 @@ fn completions_load_in_bash() {
 
 #[test]
 fn the_documented_examples_give_verdicts() {
-    let pages = ["README.md", "docs/cli.md"]
+    let pages = ["README.md", "docs/cli.md", "docs/trust.md"]
         .map(|page| std::fs::read_to_string(root().join(page)).unwrap_or_default())
         .join("\n");
     let arguments = |line: &str| {
@@ -73,4 +73,13 @@ fn the_documented_examples_give_verdicts() {
         let done = equiv_in(root(), &example);
         assert!(matches!(done.code, Some(0 | 1 | 3)) && !done.out.is_empty(), "{example}: {done:?}");
     }
+}
+
+#[test]
+fn the_readme_shows_what_is_printed() {
+    let readme = std::fs::read_to_string(root().join("README.md")).unwrap();
+    let (_, example) = readme.split_once("```console\n$ equiv ").unwrap();
+    let (arguments, shown) = example.split_once("```").unwrap().0.split_once('\n').unwrap();
+    let shown = Done { code: None, out: shown.into(), err: String::new() };
+    assert_eq!(equiv_in(root(), &format!("{arguments} --timeout 120")).timeless(), shown.timeless());
 }

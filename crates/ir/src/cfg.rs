@@ -107,7 +107,7 @@ impl Cfg {
     }
 
     /// Whether every path from the entry to `block` goes through `above`.
-    pub fn dominates(&self, above: Block, block: Block) -> bool {
+    pub(crate) fn dominates(&self, above: Block, block: Block) -> bool {
         self.dominators.dominators(node(block)).is_some_and(|mut chain| chain.any(|found| found == node(above)))
     }
 

@@ -160,6 +160,7 @@ pub enum GlobalData {
 
 /// The initial contents of an object.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
+#[non_exhaustive]
 pub struct Image {
     /// The first bytes; the rest are zero.
     pub bytes: Vec<u8>,

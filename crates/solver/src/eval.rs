@@ -75,7 +75,12 @@ impl Evaluator {
 
     /// The value of `term`, where `interpret` stands in for a model: it gets each variable or application that is
     /// needed, with the values of its arguments, and must give equal results for equal operators and arguments.
-    pub fn eval_by(&mut self, terms: &Terms, term: Term, mut interpret: impl FnMut(Term, &[Value]) -> Value) -> Value {
+    pub(crate) fn eval_by(
+        &mut self,
+        terms: &Terms,
+        term: Term,
+        mut interpret: impl FnMut(Term, &[Value]) -> Value,
+    ) -> Value {
         let root = self.slot(terms, term);
         if !self.is_known(root) {
             self.stack.push((root, None));

@@ -8,6 +8,7 @@ use crate::{Model, Term, Terms, Value};
 
 /// How much is learnt about bit-vector and float operators.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
 pub enum Refine {
     /// They start as uninterpreted functions; each spurious model refines the terms that it got wrong.
     #[default]
@@ -20,6 +21,7 @@ pub enum Refine {
 
 /// How uninterpreted functions are decided.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
 pub enum Reduction {
     /// By congruence closure.
     #[default]

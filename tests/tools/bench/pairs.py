@@ -46,12 +46,19 @@ def alive_verdict(output: str) -> str:
 
 
 def beside_alive(equiv: str, cases: list[Case], alive: str, timeout: float) -> list[Row]:
-    flags = ["--disable-undef-input", f"--src-unroll={TURNS}", f"--tgt-unroll={TURNS}", f"--smt-to={timeout * 1000:.0f}"]
+    flags = [
+        "--disable-undef-input",
+        f"--src-unroll={TURNS}",
+        f"--tgt-unroll={TURNS}",
+        f"--smt-to={timeout * 1000:.0f}",
+    ]
     rows = []
     for case in cases:
         ours = measure(check(equiv, case, timeout))
         theirs = measure([alive, *flags, f"--func={case.function}", case.old, case.new], math.ceil(timeout))
-        rows.append(Row(ours, theirs, ours.code == EXIT_CODES[case.verdict], alive_verdict(theirs.output) == case.verdict))
+        rows.append(
+            Row(ours, theirs, ours.code == EXIT_CODES[case.verdict], alive_verdict(theirs.output) == case.verdict)
+        )
     return rows
 
 
@@ -84,8 +91,14 @@ def run(equiv: str, cases: list[Case], peers: dict[str, str], timeout: float, sc
     if "gcc" in peers and (rows := beside_compiler(equiv, of(".c"), gcc, timeout)):
         section.rows.append(summary("C", "gcc -O2 -c", rows))
     if "alive-tv" in peers and (rows := beside_alive(equiv, of(".ll"), peers["alive-tv"], timeout)):
-        ours, theirs = [row.ours.cpu for row in rows if row.we_decide], [row.theirs.cpu for row in rows if row.they_decide]
-        section.plots[f"{len(rows)} pairs of LLVM IR"] = {f"equiv ({len(ours)})": ours, f"alive-tv ({len(theirs)})": theirs}
+        ours, theirs = (
+            [row.ours.cpu for row in rows if row.we_decide],
+            [row.theirs.cpu for row in rows if row.they_decide],
+        )
+        section.plots[f"{len(rows)} pairs of LLVM IR"] = {
+            f"equiv ({len(ours)})": ours,
+            f"alive-tv ({len(theirs)})": theirs,
+        }
         if both := [row for row in rows if row.we_decide and row.they_decide]:
             section.rows.append(summary("LLVM IR that both decide", "alive-tv", both))
     return section

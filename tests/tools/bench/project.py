@@ -4,7 +4,7 @@ from pathlib import Path
 from statistics import median
 
 from . import growth
-from .measure import Cost, once, with_memory
+from .measure import Command, Cost, once, with_memory
 from .page import Section, duration
 
 LINES = 50_000
@@ -94,7 +94,7 @@ def row(work: str, other: str, costs: list[tuple[Cost, Cost]]) -> list[str]:
 def one_edit(equiv: str, cargo: str, folder: Path) -> list[str]:
     file = write_crate(folder)
     text, costs = file.read_text(), []
-    check = [cargo, "check", "--quiet", "--config=build.incremental=true", "--target-dir", folder / "target"]
+    check: Command = [cargo, "check", "--quiet", "--config=build.incremental=true", "--target-dir", folder / "target"]
     succeeded(once(check, folder=folder))
     for turn in range(ROUNDS):
         file.write_text(text.replace("item % 16", f"item & {('15', '(16 - 1)')[turn % 2]}", 1))
@@ -105,7 +105,7 @@ def one_edit(equiv: str, cargo: str, folder: Path) -> list[str]:
 
 def two_jobs(equiv: str, scratch: Path) -> list[str]:
     count = 400
-    check = [equiv, "check", *growth.write_sides(growth.functions, count, scratch)]
+    check: Command = [equiv, "check", *growth.write_sides(growth.functions, count, scratch)]
     costs = [(with_memory([*check, "--jobs=2"]), with_memory([*check, "--jobs=1"])) for _ in range(ROUNDS)]
     return row(f"`--jobs 2`, {count} changed functions", "`--jobs 1`", [(succeeded(two), one) for two, one in costs])
 

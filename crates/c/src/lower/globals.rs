@@ -35,8 +35,10 @@ impl Lowering<'_> {
         let mut relocate = |&(at, base, offset): &(u64, Base, i64)| {
             Some(ir::Relocation { at, target: self.base(base)?, offset: offset as u64 })
         };
-        let pointers = image.pointers.iter().filter_map(&mut relocate).collect();
-        ir::Image { bytes: image.bytes.clone(), pointers, undefined: Vec::new() }
+        let mut lowered = ir::Image::default();
+        (lowered.bytes, lowered.pointers) =
+            (image.bytes.clone(), image.pointers.iter().filter_map(&mut relocate).collect());
+        lowered
     }
 
     fn base(&mut self, base: Base) -> Option<ir::GlobalId> {

@@ -140,6 +140,13 @@ fn csmith_programs() {
             Outcome::Returns(_) if printed(&run) == std::fs::read_to_string(path.with_extension("out")).unwrap() => {
                 agreed += 1
             }
+            // A pointer into a packed struct may be aligned natively by luck.
+            Outcome::Faults(fault)
+                if fault.message.contains("misaligned")
+                    && std::fs::read_to_string(&path).unwrap().contains("#pragma pack(1)") =>
+            {
+                println!("{}: {}", path.display(), fault.message);
+            }
             outcome => failures.push(format!("{}:{}: {outcome:?}", path.display(), line(&lowered, &run))),
         }
     }

@@ -143,7 +143,7 @@ impl Package {
                 listed.filter_map(Value::as_str).chain(forwarded).chain(has_defaults.then_some("default")).collect();
             let dependency = package.library(tree, package.closure(&asked), seen)?;
             Some(if spec.get("package").is_some() {
-                Dependency { name: key.replace('-', "_"), ..dependency }
+                Dependency::new(key.replace('-', "_"), dependency.root, dependency.config)
             } else {
                 dependency
             })
@@ -161,7 +161,7 @@ impl Package {
         }
         (config.features, config.edition) = (features, self.edition);
         let name = setting("name").and_then(Value::as_str).unwrap_or(&self.name).replace('-', "_");
-        Some(Dependency { name, root: root.into(), config })
+        Some(Dependency::new(name, root.into(), config))
     }
 
     /// A feature as the flag gives it, without this package's name before it.

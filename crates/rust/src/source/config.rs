@@ -44,6 +44,7 @@ pub struct Config {
 
 /// A crate that another uses.
 #[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
 pub struct Dependency {
     /// The name that its user knows it by.
     pub name: String,
@@ -51,6 +52,13 @@ pub struct Dependency {
     pub root: std::path::PathBuf,
     /// How it is built.
     pub config: Config,
+}
+
+impl Dependency {
+    /// The crate at `root`, which its user knows as `name`.
+    pub fn new(name: String, root: std::path::PathBuf, config: Config) -> Self {
+        Self { name, root, config }
+    }
 }
 
 impl Default for Config {

@@ -48,7 +48,7 @@ impl Terms {
     }
 
     /// `sort` as SMT-LIB.
-    pub fn show_sort(&self, sort: Sort) -> String {
+    pub(crate) fn show_sort(&self, sort: Sort) -> String {
         Printer::new(self).sort(sort)
     }
 

@@ -58,7 +58,7 @@ impl BitVec {
     }
 
     /// Whether every bit is set.
-    pub fn is_ones(&self) -> bool {
+    pub(crate) fn is_ones(&self) -> bool {
         self.bits.count_ones() == self.width as usize
     }
 

@@ -88,7 +88,7 @@ impl Rational {
 
     /// The value, if it is an integer whose magnitude fits.
     #[inline]
-    pub fn to_i64(&self) -> Option<i64> {
+    pub(crate) fn to_i64(&self) -> Option<i64> {
         if let Small(n, UNIT) = self.0 { Some(n) } else { None }
     }
 
