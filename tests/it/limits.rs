@@ -33,6 +33,21 @@ fn deep_nesting_is_refused() {
 }
 
 #[test]
+fn code_that_explodes_is_unknown() {
+    for source in [
+        "macro_rules! grow { ($($x:tt)*) => { grow!($($x)* + $($x)*) }; } fn f(x: u8) -> u8 { grow!(x) ^ SIDE }",
+        "fn g<T: Copy>(x: T, n: u8) -> u8 { if n == 0 { 0 } else { g((x, x), n - 1) + g([x; 1], n - 1) } }
+         fn f(x: u8) -> u8 { g(x, x | 128) ^ SIDE }",
+        "fn f(mut x: u64) -> u64 { for i in 0..1 << 40 { x = x.wrapping_mul(i) ^ (i >> 39) * SIDE; } x }",
+    ] {
+        let [old, new] = ["0", "(x / 2)"].map(|side| source.replace("SIDE", side));
+        let done =
+            capped(&Scratch::with(&[("old.rs", &old), ("new.rs", &new)]), "check old.rs new.rs --fn f --timeout 1");
+        assert!(!done.exits(3).out.contains("internal error"));
+    }
+}
+
+#[test]
 fn long_tables_are_not_nesting() {
     let table = format!("const A: u32 = 1; const T: &[u32] = &[{}]; fn f() {{}}", "A << 1 | A, ".repeat(8000));
     Scratch::with(&[("a.rs", &table)]).equiv("check a.rs a.rs --timeout 200").exits(0);

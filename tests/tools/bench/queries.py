@@ -1,7 +1,7 @@
 """The solver on the queries that checks really ask, beside other solvers."""
 
 import multiprocessing
-import tempfile
+import sys
 import time
 from collections.abc import Callable
 from functools import partial
@@ -25,8 +25,8 @@ def own(equiv: str, refine: str, timeout: float, query: Path) -> tuple[str, floa
     return cost.output.strip(), cost.cpu
 
 
-def timed(ask: Callable[[str, int], str], timeout: float, query: Path) -> tuple[str, float]:
-    script, start = query.read_text(), time.process_time()
+def timed(ask: Callable[[str, int], str], timeout: float, script: str) -> tuple[str, float]:
+    start = time.process_time()
     return ask(script, round(timeout * 1000)), time.process_time() - start
 
 
@@ -39,14 +39,14 @@ class Peer:
 
     def start(self) -> None:
         self.pool = multiprocessing.Pool(1)
-        with tempfile.NamedTemporaryFile() as empty:
-            self.pool.apply(self.solve, [Path(empty.name)])
+        self.pool.apply(self.solve, ["(set-logic ALL)"])
 
     def __call__(self, query: Path) -> tuple[str, float]:
         try:
-            return self.pool.apply_async(self.solve, [query]).get(2 * self.timeout + 1)
-        except multiprocessing.TimeoutError:
-            # It has crashed, or does not heed its limit.
+            return self.pool.apply_async(self.solve, [query.read_text()]).get(2 * self.timeout + 1)
+        except Exception as failure:  # noqa: BLE001
+            # It has refused the query, crashed, or does not heed its limit.
+            print(f"{query}: {failure!r}", file=sys.stderr)
             self.pool.terminate()
             self.start()
             return "unknown", self.timeout
