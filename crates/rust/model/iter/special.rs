@@ -9,7 +9,7 @@ trait RunsCode {}
 /// The iterators whose `size_hint` std trusts.
 trait Counted {}
 
-#[each(Cursor in SliceIter | SliceIterMut | OwnedIter)]
+#[each(Cursor in SliceIter | SliceIterMut)]
 #[each(Cursor in Windows | RChunks | Chunks | ChunksMut | ChunksExact | ChunksExactMut)]
 impl<T> Indexed for Cursor<T> {}
 
