@@ -133,7 +133,8 @@ impl Survey<'_> {
         };
         let mut wave = if inside.is_empty() && self.selected.iter().any(is_open) { outside } else { inside };
         let is_edited = |pair: &Pair| suspects.get(&pair[1]) == Some(&Suspicion::Edited);
-        if wave.iter().any(is_edited) {
+        // Functions that were named each get the whole time, so nothing is gained by making some wait.
+        if !self.is_by_name && wave.iter().any(is_edited) {
             wave.retain(is_edited);
         }
         wave
