@@ -82,8 +82,9 @@ def judge(pair: Pair, options: argparse.Namespace, scratch: Path, counts: Counte
         counts.update(name for name, holds in native.facts(result.verdict).items() if holds)
         wrong = finding(result, alone, native)
         label = wrong or ("missed" if native.differs and result.verdict != "different" else None)
+        label = label or ("refused" if result.verdict == "error" else None)
         if label:
-            counts["WRONG" if wrong else "missed"] += 1
+            counts["WRONG" if wrong else label] += 1
             folder = options.keep / f"{label}-{pair.name}-{index}"
             save(folder, variant, f"{result}\n{alone}\n{native}")
             print(f"{folder}: {result.reason or ''}", flush=True)

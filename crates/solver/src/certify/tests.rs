@@ -105,11 +105,11 @@ fn adds_up(sort: Sort, limit: i64, weights: [i64; 3]) -> bool {
     let mut terms = Terms::new();
     let [x, y] = ["x", "y"].map(|name| terms.var(name, sort));
     let atoms = [(vec![(x, 1), (y, 1)], 0, false), (vec![(x, 1)], 0, true), (vec![(y, 2)], limit, true)];
-    let premise = |((sum, limit, holds), weight): ((Vec<(Term, i64)>, i64, bool), i64)| {
+    let premises = atoms.into_iter().zip(weights).map(|((sum, limit, holds), weight)| {
         let sum = sum.into_iter().map(|(term, factor)| (term, Rational::from(factor))).collect();
         Premise { atom: Inequality { sum, limit: limit.into(), is_strict: false }, holds, weight: weight.into() }
-    };
-    sum_to_contradiction(&terms, &atoms.into_iter().zip(weights).map(premise).collect::<Vec<_>>())
+    });
+    sum_to_contradiction(&terms, &premises.collect::<Vec<_>>())
 }
 
 #[test]
