@@ -64,7 +64,8 @@ class Checker:
     scratch: Path
 
     def check(self, pair: Pair, *flags: str) -> Result:
-        options = ["--fn", pair.function, "--timeout", str(self.timeout), "--format", "json", *pair.flags, *flags]
+        limit = [] if "--timeout" in pair.flags else ["--timeout", str(self.timeout)]
+        options = ["--fn", pair.function, *limit, "--format", "json", *pair.flags, *flags]
         command = [self.binary, "check", *map(str, pair.write(self.scratch)), *options]
         try:
             done = subprocess.run(command, capture_output=True, text=True, timeout=30 + 5 * self.timeout, check=False)

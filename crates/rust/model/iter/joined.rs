@@ -18,7 +18,7 @@ impl<A: Iterator, B: Iterator> Iterator for Zip<A, B> {
     fn next(&mut self) -> Option<(A::Item, B::Item)> {
         if implements::<A>("RunsCode") {
             if implements::<Self>("Indexed") {
-                if self.second.size_hint().0 == 0 {
+                if self.size_hint().0 == 0 {
                     return None;
                 }
             }

@@ -62,7 +62,7 @@ impl Lowering<'_, '_> {
     }
 
     fn let_statement(&mut self, pat: &Pat, value: ExprId, otherwise: Option<ExprId>) -> Flow<()> {
-        let depth = self.scopes.len();
+        let (depth, owned) = (self.scopes.len(), self.owned_count());
         self.extend_temporaries(value, depth - 1, pat.borrows(Access::Shared) || pat.borrows(Access::Mutable));
         let mut failure = self.failure();
         let bound = self.in_scope(ScopeKind::Temporaries, |this| {
@@ -75,7 +75,8 @@ impl Lowering<'_, '_> {
         });
         let next = self.builder.current();
         if let (Some(otherwise), Some(())) = (otherwise, self.resume(failure.block)) {
-            self.in_branch(|this| this.value(otherwise));
+            // Even the temporaries that would have lived on are gone by then.
+            self.after_dropping_from(owned, |this| _ = this.in_branch(|this| this.value(otherwise)));
             self.builder.switch_to(next);
         }
         bound

@@ -118,6 +118,38 @@ impl Lowering<'_, '_> {
         finished.map(|()| values)
     }
 
+    /// Lowers code that comes after some operands. If it jumps away, they are dropped.
+    pub(super) fn after_operands<T>(
+        &mut self,
+        operands: &[Typed],
+        lower: impl FnOnce(&mut Self) -> Flow<T>,
+    ) -> Flow<T> {
+        let mut scope = Scope::new(ScopeKind::Variables);
+        for &operand in operands {
+            if self.unit.needs_drop(operand.ty) {
+                scope.owned.push(self.place_of(operand));
+            }
+        }
+        self.scopes.push(scope);
+        let result = lower(self);
+        self.scopes.pop();
+        result
+    }
+
+    /// How many values the innermost scope holds.
+    pub(super) fn owned_count(&self) -> usize {
+        self.scopes.last().map_or(0, |scope| scope.owned.len())
+    }
+
+    /// Lowers a path that first drops all but the first `count` of them, and does not come back.
+    pub(super) fn after_dropping_from(&mut self, count: usize, lower: impl FnOnce(&mut Self)) {
+        let innermost = self.scopes.len() - 1;
+        let later = self.scopes[innermost].owned.split_off(count);
+        later.iter().rev().for_each(|place| self.drop_place(place));
+        lower(self);
+        self.scopes[innermost].owned.extend(later);
+    }
+
     /// Makes the temporaries that the initialiser of a `let` borrows live as long as the scope at `depth`.
     pub(super) fn extend_temporaries(&mut self, id: ExprId, depth: usize, is_borrowed: bool) {
         let body = self.body.clone();

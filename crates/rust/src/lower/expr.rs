@@ -135,9 +135,10 @@ impl Lowering<'_, '_> {
 
     fn literal(&mut self, ty: Ty, variant: u32, written: &[(u32, ExprId)], rest: Option<ExprId>) -> Flow {
         let ids: Vec<ExprId> = written.iter().map(|&(_, id)| id).collect();
-        let mut fields: Vec<(u32, Typed)> = written.iter().map(|&(index, _)| index).zip(self.operands(&ids)?).collect();
+        let operands = self.operands(&ids)?;
+        let mut fields: Vec<(u32, Typed)> = written.iter().map(|&(index, _)| index).zip(operands.clone()).collect();
         if let Some(rest) = rest {
-            let rest = self.place(rest, false)?;
+            let rest = self.after_operands(&operands, |this| this.place(rest, false))?;
             for (ty, field) in self.unit.layout(ty).concat().into_iter().zip(0..) {
                 if written.iter().all(|&(index, _)| index != field) {
                     let part = self.member(&rest, Member { variant, field }, ty);
