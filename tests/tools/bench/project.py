@@ -103,13 +103,21 @@ def one_edit(equiv: str, cargo: str, folder: Path) -> list[str]:
     return row(f"`equiv diff`, one line of {LINES:,} changed", "An incremental `cargo check`", costs)
 
 
-def two_jobs(equiv: str, scratch: Path) -> list[str]:
+def needing_circuits(size: int, is_new: bool) -> str:
+    """Functions whose proofs, at some milliseconds each, outweigh reading them."""
+    mean = "(x & y) + ((x ^ y) >> 1)" if is_new else "((u64::from(x) + u64::from(y)) / 2) as u32"
+    return "".join(growth.function(f"subject{at}", [f"y ^= {at};", f"x = {mean};"]) for at in range(size))
+
+
+def two_jobs(equiv: str, title: str, family: growth.Family, scratch: Path) -> list[str]:
     count = 400
-    check: Command = [equiv, "check", *growth.write_sides(growth.functions, count, scratch)]
+    check: Command = [equiv, "check", *growth.write_sides(family, count, scratch)]
     costs = [(with_memory([*check, "--jobs=2"]), with_memory([*check, "--jobs=1"])) for _ in range(ROUNDS)]
-    return row(f"`--jobs 2`, {count} changed functions", "`--jobs 1`", [(succeeded(two), one) for two, one in costs])
+    return row(f"`--jobs 2`, {count} functions {title}", "`--jobs 1`", [(succeeded(two), one) for two, one in costs])
 
 
 def run(equiv: str, peers: dict[str, str], scratch: Path) -> Section:
     edits = [one_edit(equiv, peers["cargo"], scratch / "crate")] if "cargo" in peers else []
-    return Section([["Work", "Beside", "Elapsed time", "CPU time", "Peak memory"], *edits, two_jobs(equiv, scratch)])
+    families = {"that need circuits": needing_circuits, "that need only algebra": growth.functions}
+    jobs = [two_jobs(equiv, title, family, scratch) for title, family in families.items()]
+    return Section([["Work", "Beside", "Elapsed time", "CPU time", "Peak memory"], *edits, *jobs])
