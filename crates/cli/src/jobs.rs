@@ -54,9 +54,8 @@ impl Jobs {
     }
 
     fn bar(&self, length: usize) -> Option<ProgressBar> {
-        // On a full line, the echo of Ctrl-C would wrap, and the bar could no longer be cleared.
         let style =
-            self.shows_progress.then(|| ProgressStyle::with_template("[{bar:20}] {pos}/{len} {msg:42!}"))?.ok()?;
+            self.shows_progress.then(|| ProgressStyle::with_template("[{bar:24}] {pos}/{len} {wide_msg}"))?.ok()?;
         let bar = ProgressBar::new(length as u64).with_style(style.progress_chars("=> "));
         crate::interrupt::clear_line_on_interrupt();
         Some(bar)
