@@ -103,19 +103,22 @@ impl Lowering<'_, '_> {
     }
 
     pub(super) fn operands_after(&mut self, first: Option<Typed>, ids: &[ExprId]) -> Flow<Vec<Typed>> {
-        let depth = self.scopes.len();
-        self.scopes.push(Scope::new(ScopeKind::Variables));
-        let mut values: Vec<Typed> = first.into_iter().collect();
-        let finished = ids.iter().try_for_each(|&id| {
-            if let Some(&earlier) = values.last().filter(|earlier| self.unit.needs_drop(earlier.ty)) {
-                let place = self.place_of(earlier);
-                self.scopes[depth].owned.push(place);
+        self.after_operands(&[], |this| {
+            let mut values: Vec<Typed> = first.into_iter().collect();
+            for &id in ids {
+                values.last().into_iter().for_each(|&earlier| this.hold(earlier));
+                values.push(Typed { value: this.value(id)?, ty: this.ty(id) });
             }
-            values.push(Typed { value: self.value(id)?, ty: self.ty(id) });
-            Some(())
-        });
-        self.scopes.pop();
-        finished.map(|()| values)
+            Some(values)
+        })
+    }
+
+    /// Leaves an operand to the innermost scope, for the paths that jump away before it is used.
+    fn hold(&mut self, operand: Typed) {
+        if self.unit.needs_drop(operand.ty) {
+            let (place, innermost) = (self.place_of(operand), self.scopes.len() - 1);
+            self.scopes[innermost].owned.push(place);
+        }
     }
 
     /// Lowers code that comes after some operands. If it jumps away, they are dropped.
@@ -124,13 +127,8 @@ impl Lowering<'_, '_> {
         operands: &[Typed],
         lower: impl FnOnce(&mut Self) -> Flow<T>,
     ) -> Flow<T> {
-        let mut scope = Scope::new(ScopeKind::Variables);
-        for &operand in operands {
-            if self.unit.needs_drop(operand.ty) {
-                scope.owned.push(self.place_of(operand));
-            }
-        }
-        self.scopes.push(scope);
+        self.scopes.push(Scope::new(ScopeKind::Variables));
+        operands.iter().for_each(|&operand| self.hold(operand));
         let result = lower(self);
         self.scopes.pop();
         result
